@@ -1,0 +1,1 @@
+"""The workflow's stages, each run as ``python -m scripts.NAME``. Internal."""

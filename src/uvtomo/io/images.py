@@ -1,0 +1,169 @@
+"""Load the image that a simulation projects: the built-in ribosome, a map or a picture."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray, disc_mask
+from uvtomo.errors import InputError
+from uvtomo.io import maps
+
+BUILTIN = "builtin"
+BUILTIN_PATH = Path(__file__).parents[1] / "data" / "ribosome.npz"
+MAP_SUFFIXES = (".mrc", ".mrcs", ".map", ".ccp4", ".rec")
+PICTURE_SUFFIXES = (".npy", ".tif", ".tiff", ".png")
+RENDERINGS = ("slice", "projection")
+MIN_WIDTH = 8
+MIN_NET_DENSITY = 0.1  # Of a map's absolute density; under it, its negative values are dropped.
+
+
+@dataclass(frozen=True)
+class SourceImage:
+    """A square image that is zero outside its disc, and how it was made."""
+
+    pixels: FloatArray
+    rendering: str
+    pixel_size: float | None = None  # Å
+
+
+def load_image(
+    source: str | Path, render: str = "slice", axis: str = "z", index: int | None = None
+) -> FloatArray:
+    """Return the pixels of :func:`render_source`."""
+    return render_source(source, render, axis, index).pixels
+
+
+def render_source(
+    source: str | Path, render: str = "slice", axis: str = "z", index: int | None = None
+) -> SourceImage:
+    """Make a float32 image from ``"builtin"`` or from an MRC, TIFF, PNG or npy file.
+
+    A volume gives its slice at ``index`` along ``axis`` (the central one by default), or its
+    projection along that axis, less the solvent level. A 2D picture keeps its values.
+    """
+    if render not in RENDERINGS:
+        raise InputError(f"render must be one of {', '.join(RENDERINGS)}, not {render!r}")
+    if axis not in tuple(maps.AXES):
+        raise InputError(f"axis must be x, y or z, not {axis!r}")
+    if source == BUILTIN:
+        with np.load(BUILTIN_PATH) as stored:
+            pixels = (stored["counts"] * stored["scale"]).astype(np.float32)
+            return SourceImage(pixels, "central z slice of PDB 6ZU5", float(stored["pixel_size"]))
+    path = Path(source)
+    if not path.is_file():
+        raise InputError(f"the image {path} is not a file; give a path or '{BUILTIN}'")
+    is_map = path.name.lower().removesuffix(".gz").endswith(MAP_SUFFIXES)
+    image = (_from_map if is_map else _from_picture)(path, render, axis, index)
+    pixels = _in_disc(image.pixels)
+    if not pixels.any():
+        raise InputError(f"{path} is blank inside the disc that the views cover")
+    return replace(image, pixels=pixels)
+
+
+def shrink(image: SourceImage, width: int) -> SourceImage:
+    """Resample an image to ``width`` pixels a side, unless it is that small already."""
+    from PIL import Image
+
+    factor = len(image.pixels) / width
+    if factor <= 1:
+        return image
+    resized = Image.fromarray(image.pixels).resize((width, width), Image.Resampling.HAMMING)
+    return SourceImage(
+        _in_disc(np.asarray(resized)),
+        f"{image.rendering}, reduced to {width} pixels",
+        image.pixel_size and image.pixel_size * factor,
+    )
+
+
+def _from_map(path: Path, render: str, axis: str, index: int | None) -> SourceImage:
+    header = maps.read_header(path)
+    index, rendering = _choose_plane(path, header.length(axis), render, axis, index)
+    plane = _checked(path, maps.flatten_map(path, axis, index))
+    return replace(_without_solvent(plane, rendering), pixel_size=header.pixel_size)
+
+
+def _from_picture(path: Path, render: str, axis: str, index: int | None) -> SourceImage:
+    array = _read_picture(path)
+    if array.dtype.kind not in "biuf" or array.ndim not in (2, 3):
+        raise InputError(f"{path} holds {array.dtype} of shape {array.shape}, not a real image")
+    if array.ndim == 3 and array.shape[-1] in (3, 4):
+        array = array[..., :3] @ np.array([0.299, 0.587, 0.114])  # Luma, as in ITU-R BT.601.
+    if array.ndim == 2:
+        return SourceImage(_checked(path, array), "2D image as given")
+    across = "zyx".index(axis)
+    index, rendering = _choose_plane(path, array.shape[across], render, axis, index)
+    plane = array.sum(across, np.float64) if index is None else np.moveaxis(array, across, 0)[index]
+    return _without_solvent(_checked(path, plane), rendering)
+
+
+def _read_picture(path: Path) -> np.ndarray:
+    import tifffile
+    from PIL import Image
+
+    suffix = path.suffix.lower()
+    if suffix not in PICTURE_SUFFIXES:
+        known = ", ".join(PICTURE_SUFFIXES + MAP_SUFFIXES)
+        raise InputError(f"{path} is not a known kind of image; use one of {known}")
+    try:
+        if suffix == ".npy":
+            return np.lib.format.open_memmap(path, mode="r")
+        if suffix == ".png":
+            with Image.open(path) as png:
+                _check_sides(path, png.size)
+                return np.asarray(png.convert("F"))
+        with tifffile.TiffFile(path) as tiff:
+            _check_sides(path, tiff.series[0].shape)
+            if tiff.series[0].size > maps.MAX_SIDE**2 * 4:
+                raise InputError(f"{path} is too large to hold as a TIFF; save it as MRC or npy")
+            return tiff.asarray()
+    except InputError:
+        raise
+    except Exception as error:  # The three decoders raise a dozen unrelated types.
+        raise InputError(f"{path} cannot be read as {suffix}: {error}") from error
+
+
+def _choose_plane(
+    path: Path, length: int, render: str, axis: str, index: int | None
+) -> tuple[int | None, str]:
+    """Return the index of the slice (None for a projection), and the same in words."""
+    if render == "projection":
+        return None, f"projection along {axis}"
+    if index is None:
+        return length // 2, f"central {axis} slice"
+    if not 0 <= index < length:
+        raise InputError(f"index must be from 0 to {length - 1} along {axis} of {path}: {index}")
+    return index, f"slice {axis} = {index}"
+
+
+def _check_sides(path: Path, shape: tuple[int, ...]) -> None:
+    if max(shape) > maps.MAX_SIDE:
+        raise InputError(f"{path} has the shape {shape}; a side may be {maps.MAX_SIDE} at most")
+
+
+def _checked(path: Path, plane: np.ndarray) -> FloatArray:
+    _check_sides(path, plane.shape)
+    if min(plane.shape) < MIN_WIDTH:
+        raise InputError(f"{path} gives a {plane.shape} image; a side needs {MIN_WIDTH} pixels")
+    if not np.isfinite(plane).all():
+        raise InputError(f"{path} holds NaN or infinite values")
+    return np.asarray(plane, dtype=np.float64)
+
+
+def _without_solvent(plane: FloatArray, rendering: str) -> SourceImage:
+    """Subtract the median of the corners, where a map holds nothing but solvent."""
+    rows, columns = (np.linspace(-1, 1, side) for side in plane.shape)
+    corners = np.hypot(rows[:, None], columns) > 1
+    density = plane - np.median(plane[corners])
+    if density[~corners].sum() < MIN_NET_DENSITY * np.abs(density[~corners]).sum():
+        # The noise level is a fraction of the mean view, which must therefore be positive.
+        return SourceImage(np.maximum(density, 0), f"{rendering}, negative values dropped")
+    return SourceImage(density, rendering)
+
+
+def _in_disc(plane: FloatArray) -> FloatArray:
+    """Pad to a square about the centre pixel, and blank what some views would miss."""
+    width = max(plane.shape)
+    before = [width // 2 - side // 2 for side in plane.shape]
+    padding = [(pad, width - side - pad) for pad, side in zip(before, plane.shape, strict=True)]
+    return (np.pad(plane, padding) * disc_mask(width)).astype(np.float32)

@@ -1,0 +1,1 @@
+"""The paper's reconstruction algorithm (RA), one module a step. Internal."""
