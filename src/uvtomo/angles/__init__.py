@@ -1,0 +1,1 @@
+"""Finding the angles from the views alone."""

@@ -1,0 +1,1 @@
+"""The Fourier slice theorem, forwards and backwards."""

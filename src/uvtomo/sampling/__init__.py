@@ -1,0 +1,1 @@
+"""Where samples fall: angle distributions, ordering errors and the 1D estimator."""

@@ -1,0 +1,1 @@
+"""What measured scans need beyond the ideal model."""

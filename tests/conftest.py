@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of real inputs, which the repository does not hold."""
+    folder = Path(os.environ.get("UVTOMO_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        refuse = pytest.fail if os.environ.get("UVTOMO_REQUIRE_DATA") == "1" else pytest.skip
+        refuse(f"the real inputs are not in {folder}; set UVTOMO_DATA to their folder")
+    return folder
