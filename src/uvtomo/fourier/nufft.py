@@ -25,6 +25,11 @@ class Backend(Protocol):
         """Sum ``values exp(2πi(uy + vx))`` over the frequencies, at ``size`` × ``size`` pixels."""
 
 
+def tolerance(modes: int) -> float:
+    """Ask for 1e-4, or what single precision can give: FINUFFT refuses to be asked for more."""
+    return max(1e-4, 2e-7 * modes)
+
+
 def _radians(frequencies: FloatArray) -> FloatArray:
     return np.multiply(frequencies, TURN, dtype=np.float32).ravel()
 
@@ -32,14 +37,12 @@ def _radians(frequencies: FloatArray) -> FloatArray:
 class Finufft:
     """FINUFFT in single precision: its error is far below any noise or discretisation."""
 
-    TOLERANCE = 1e-4
-
     def forward(self, image: FloatArray, u: FloatArray, v: FloatArray) -> ComplexArray:
         import finufft
 
         pixels = np.ascontiguousarray(image, dtype=np.complex64)
         values = finufft.nufft2d2(
-            _radians(u), _radians(v), pixels, eps=self.TOLERANCE, nthreads=thread_count()
+            _radians(u), _radians(v), pixels, eps=tolerance(len(image)), nthreads=thread_count()
         )
         return values.reshape(u.shape)
 
@@ -52,7 +55,7 @@ class Finufft:
         # Threads would add their parts in the order in which they finish, so the last bits
         # of the image would differ from run to run.
         return finufft.nufft2d1(
-            _radians(u), _radians(v), strengths, (size, size), eps=self.TOLERANCE, nthreads=1
+            _radians(u), _radians(v), strengths, (size, size), eps=tolerance(size), nthreads=1
         )
 
 
