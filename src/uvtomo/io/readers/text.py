@@ -1,0 +1,46 @@
+"""A sinogram as a table of text: CSV, TSV, or numbers between blanks."""
+
+from pathlib import Path
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.io.readers.scan import Scan, words
+from uvtomo.io.table import MISSING, Table, is_number, read_table
+
+LABELS = {"angle", "angles", "theta", "tilt", "view", "index", "id", "file", "name", "projection"}
+
+
+def read_text(path: Path) -> Scan:
+    """Read the numbers, without any row or column that only labels them."""
+    table = read_table(path)
+    width = len(table.rows[0])
+    labels = 0
+    while labels < min(3, width - 1) and _is_label(table, labels):
+        labels += 1
+    values = table.numbers(slice(labels, None))
+    notes = [f"Left out the first {labels} column(s), which label the rows."] if labels else []
+    if _is_ruler(values[0, 1:]) and not _is_ruler(values[-1, 1:]):
+        values = values[1:]
+        notes.append("Left out the first row, which numbers the columns.")
+    if _is_ruler(values[:, 0]) and not _is_ruler(values[:, -1]):
+        values = values[:, 1:]
+        notes.append("Left out the first column, which numbers the rows.")
+    return Scan(values, notes=tuple(notes))
+
+
+def _is_label(table: Table, index: int) -> bool:
+    """Say whether a column holds words, or has a heading unlike those of the samples."""
+    cells = table.column(index)
+    if sum(not is_number(c) and c.lower() not in MISSING for c in cells) > len(cells) / 2:
+        return True
+    if table.header is None:
+        return False
+    own, usual = set(words(table.header[index])), set(words(table.header[-1]))
+    return not table.header[index] or bool((own - usual) & LABELS)
+
+
+def _is_ruler(values: FloatArray) -> bool:
+    """Say whether values rise or fall in equal steps, as an index or a scale does."""
+    steps = np.diff(values)
+    return len(steps) >= 4 and steps.mean() != 0 and np.allclose(steps, steps.mean(), 0.02, 0)

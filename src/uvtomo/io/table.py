@@ -1,0 +1,220 @@
+"""Tables of numbers as people and spreadsheets save them, in any delimiter and locale."""
+
+import codecs
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.errors import InputError
+from uvtomo.limits import MAX_TEXT_BYTES
+
+DELIMITERS = ("\t", ";", "|", " ", ",")  # A tie goes to the earlier; " " is any run of blanks.
+NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([ed][+-]?\d+)?|[+-]?(nan|inf(inity)?)", re.I)
+MISSING = {"", "na", "n/a", "#n/a", "#num!", "null", "none", "-", "--"}
+COMMENTS = ("#", "%", "//")
+LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '", "\ufeff\u200b\x1a°")
+SWAP = str.maketrans(",.", ".,")
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The body of a table as text, without titles, comments, blank rows and empty columns."""
+
+    header: list[str] | None
+    rows: list[list[str]]
+    lines: list[int]  # Where each row stands in the file, from 1.
+    delimiter: str
+
+    def column(self, index: int) -> list[str]:
+        """Return the cells of one column."""
+        return [row[index] for row in self.rows]
+
+    def numbers(self, columns: slice) -> FloatArray:
+        """Convert some columns to ``(rows, columns)``, with NaN for a missing value."""
+        cells = [row[columns] for row in self.rows]
+        grouping = _grouping_mark(cells, self.delimiter)
+        values = np.empty((len(cells), len(cells[0])))
+        for index, row in enumerate(cells):
+            try:
+                values[index] = row if grouping == "," else [c.translate(SWAP) for c in row]
+            except ValueError:
+                values[index] = [_checked(cell, grouping, self.lines[index]) for cell in row]
+        return values
+
+
+def read_table(path: Path, delimiter: str | None = None) -> Table:
+    """Find the delimiter, the header and the rows of numbers in a text file."""
+    numbered = [(n, line) for n, line in enumerate(_lines(path), 1) if line.strip(' \t,;|"')]
+    comments = {n: line for n, line in numbered if _is_comment(line)}
+    content = [(n, line) for n, line in numbered if n not in comments]
+    delimiter = delimiter or _find_delimiter([line for _, line in content])
+    rows = [(n, _split(line, delimiter)) for n, line in content]
+    first, last = _body(rows)
+    body = rows[first : last + 1]
+    above = [(n, _split(line.lstrip("#%/ "), delimiter)) for n, line in comments.items()]
+    above = sorted(entry for entry in above if entry[0] < body[0][0])[-1:]
+    if first > 0 and rows[first - 1][1] in (row for _, row in body):  # Files joined end to end.
+        body = [(n, row) for n, row in body if row != rows[first - 1][1]]
+    length = _common_length(body)
+    cells = [(row + [""] * length)[:length] for _, row in body]
+    kept = [index for index in range(length) if any(row[index] for row in cells)]
+    kept = list(range(kept[0], kept[-1] + 1)) if len(kept) > 8 else kept
+    header = _header([row for _, row in above + rows[max(first - 3, 0) : first]], length, kept)
+    if len(kept) < length:
+        cells = [[row[index] for index in kept] for row in cells]
+    return Table(header, cells, [n for n, _ in body], delimiter)
+
+
+def is_number(cell: str) -> bool:
+    """Say whether a cell is a number in some locale."""
+    return NUMBER.fullmatch(cell) is not None
+
+
+def _lines(path: Path) -> list[str]:
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise InputError(f"it is past the limit of {MAX_TEXT_BYTES:,} bytes for text; save as npy")
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("it is not a text file")
+    return re.split(r"\r\n|\n|\r", text if text.isascii() else text.translate(LOOKALIKES))
+
+
+def _is_comment(line: str) -> bool:
+    start = line.lstrip(' \t"').lower()
+    return start.startswith((*COMMENTS, "sep=")) and not start.startswith(("#n/a", "#num!"))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    line = line.partition(" #")[0] if " # " in line else line
+    if delimiter == " ":
+        return [cell.strip('"') for cell in line.split()]
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip(" \t'") for cell in cells]
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """Take the delimiter that leaves the most characters inside well-formed numbers."""
+    probe = [line[:2000] for line in lines[len(lines) // 4 :: max(1, len(lines) // 40)]]
+    plain = re.compile(
+        r"[+-]?(\d*[.,]?\d+\.?|\d{1,3}([ ',]\d{3})+(\.\d+)?|\d{1,3}([ '.]\d{3})+(,\d+)?)"
+        r"([ed][+-]?\d+)?|[+-]?(nan|inf)",
+        re.I,
+    )
+
+    def leftover(delimiter: str) -> int:
+        if delimiter != " " and not any(delimiter in line for line in probe):
+            return 10**9
+        cells = (cell for line in probe for cell in _split(line, delimiter))
+        return sum(len(cell) for cell in cells if not plain.fullmatch(cell))
+
+    return min(DELIMITERS, key=leftover)
+
+
+def _is_data(row: list[str]) -> bool:
+    filled = [cell for cell in row[:64] if cell.lower() not in MISSING]
+    return not filled or sum(map(is_number, filled)) >= min(len(filled) / 2, 3)
+
+
+def _body(rows: list[tuple[int, list[str]]]) -> tuple[int, int]:
+    """Find the first and last rows of data, past titles and notes that hold a number too."""
+    data = [index for index, (_, row) in enumerate(rows) if _is_data(row) and any(row)]
+    if not data:
+        raise InputError("it holds no rows of numbers")
+    typical = rows[data[len(data) // 2]][1]
+    numeric = [index for index, cell in enumerate(typical) if is_number(cell)]
+
+    def has_words(row: list[str]) -> bool:
+        cells = (row[index] for index in numeric if index < len(row))
+        words = any(not is_number(cell) and cell.lower() not in MISSING for cell in cells)
+        return words and (len(row) <= 8 or not is_number(row[0]))
+
+    first = next((index for index in data if not has_words(rows[index][1])), data[0])
+    last = next((index for index in data[::-1] if not has_words(rows[index][1])), data[-1])
+    return first, last
+
+
+def _common_length(body: list[tuple[int, list[str]]]) -> int:
+    """Return the number of columns, allowing for empty cells at the ends of rows only."""
+    filled = [max((i + 1 for i, cell in enumerate(row) if cell), default=0) for _, row in body]
+    length = max(filled)
+    usual = int(np.median([len(row) for _, row in body]))
+    for (line, row), count in zip(body, filled, strict=True):
+        if count > usual or len(row) < min(usual, length):
+            raise InputError(
+                f"line {line} has {len(row)} value(s) where most lines have {usual}; "
+                "is the file cut off, or are two tables in it?"
+            )
+    return length
+
+
+def _header(above: list[list[str]], length: int, kept: list[int]) -> list[str] | None:
+    """Join the rows of names (and units) that stand just above the body."""
+    fitting = [row for row in above if len(row) >= length and not any(row[length:])]
+    named = [row for row in fitting if sum(bool(row[i]) for i in kept) >= len(kept) - 1]
+    named = [row for row in named if len(kept) != 2 or row[kept[1]]]
+    if not named:
+        return None
+    has_units = len(named) > 1 and all(len(cell.strip("()[]")) <= 7 for cell in named[-1])
+    has_units = has_units and any(re.match(r"[(\[]?(deg|rad)", c, re.I) for c in named[-1])
+    return [" ".join(row[i] for row in named[-2 if has_units else -1 :]) for i in kept]
+
+
+def _grouping_mark(cells: Sequence[Sequence[str]], delimiter: str) -> str:
+    """Say which of comma and point is not the decimal mark, or refuse if the file cannot tell."""
+    text = "\n".join("\n".join(row) for row in cells)
+    if "," not in text and delimiter == ",":
+        return ","
+    grouped = r"[+-]?[1-9]\d{0,2}(?:%s\d{3})+"
+    for mark, other in (",.", ".,"):
+        escaped = re.escape(mark)
+        if re.search(rf"(?m)^(?!{grouped % escaped}$)[^\n{mark}]*{escaped}\d*(?:[eEdD].*)?$", text):
+            return other
+    for mark, other in (",.", ".,"):
+        escaped = re.escape(mark)
+        if re.search(rf"{escaped}\d{{3}}{escaped}", text):
+            return mark
+        if found := re.search(rf"(?m)^{grouped % escaped}$", text):
+            if re.search(r"(?m)^[+-]?\d{2,3}$", text):
+                raise InputError(
+                    f"{found[0]} could have a decimal mark or a thousands separator; save the "
+                    "file without thousands separators, or with a fixed number of decimals"
+                )
+            return other
+    return ","
+
+
+def _checked(cell: str, grouping: str, line: int) -> float:
+    if cell.lower() in MISSING:
+        return np.nan
+    decimal = "." if grouping == "," else ","
+    whole = rf"(\d*|\d{{1,3}}([ '{grouping}]\d{{3}})+)"
+    if re.fullmatch(rf"[+-]?{whole}([{decimal}]\d*)?([ed][+-]?\d+)?", cell, re.I) and is_number(
+        cell
+    ):
+        return float(
+            re.sub(f"[ '{grouping}]", "", cell).lower().replace("d", "e").replace(",", ".")
+        )
+    if cell.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        return float(cell)
+    raise InputError(f"line {line} holds {cell[:40]!r} where a number with {decimal!r} should be")
