@@ -1,6 +1,6 @@
 """Render the built-in image, a central slice of an atomic model, from PDB entry 6ZU5.
 
-    python -m scripts.render_builtin 6zu5.cif.gz src/uvtomo/data/ribosome.npz
+python -m scripts.render_builtin 6zu5.cif.gz src/uvtomo/data/ribosome.npz
 """
 
 import sys

@@ -9,32 +9,43 @@ from scipy.spatial import KDTree
 from uvtomo.arrays import FloatArray, IntArray
 
 MAX_FEATURES = 64
-MIN_NEIGHBOURS, MAX_NEIGHBOURS = 8, 64
-VIEWS_PER_NEIGHBOUR = 100
-EDGE_DECAY = 3.0  # A view's farthest neighbour has the weight exp(-EDGE_DECAY).
+NEIGHBOURS = (32, 16, 8)
+TOUR_SLACK = 1.1
+EDGE_DECAY = 3.0  # An edge as long as the reach of both its views has the weight exp(-EDGE_DECAY).
+WEAKEST_EDGE = 1e-6
 
 
 def circular_order(features: FloatArray, rng: np.random.Generator) -> IntArray:
     """List the views as they follow each other round the circle, from an arbitrary cut.
 
-    ``features`` is (views, components), with the strongest component first.
+    ``features`` is (views, components), with the strongest component first. A graph with few
+    neighbours breaks, and one with many short-circuits; either lengthens the tour through the
+    views. Among graphs with a short tour, the densest averages out the most noise.
     """
     points = np.ascontiguousarray(features[:, :MAX_FEATURES], dtype=np.float64)
-    plane = _embed(_join_pieces(_neighbour_graph(points), points), rng)
-    return np.argsort(np.arctan2(plane[:, 1], plane[:, 0]), kind="stable")
+    sizes = sorted({min(size, max(2, len(points) // 4)) for size in NEIGHBOURS}, reverse=True)
+    distances, columns = KDTree(points, leafsize=32).query(points, sizes[0] + 1)
+    orders = []
+    for size in sizes:
+        graph = _neighbour_graph(distances[:, : size + 1], columns[:, : size + 1])
+        plane = _embed(_join_pieces(graph, points), rng)
+        orders.append(np.argsort(np.arctan2(plane[:, 1], plane[:, 0]), kind="stable"))
+    tours = np.array([np.sum(np.diff(points[order], axis=0) ** 2) for order in orders])
+    return orders[np.argmax(tours <= TOUR_SLACK * tours.min())]
 
 
-def _neighbour_graph(points: FloatArray) -> sparse.csr_array:
-    """Link each view to its nearest ones by a Gaussian whose width (β) is its own reach."""
-    count = len(points)
-    wanted = np.clip(count // VIEWS_PER_NEIGHBOUR, MIN_NEIGHBOURS, MAX_NEIGHBOURS)
-    neighbours = int(min(wanted, max(2, count // 4)))
-    distances, columns = KDTree(points, leafsize=32).query(points, neighbours + 1)
+def _neighbour_graph(distances: FloatArray, columns: IntArray) -> sparse.csr_array:
+    """Weigh the links from each view to its nearest ones (itself first) by a Gaussian.
+
+    Its width β is the shorter reach of the two views, so a lone view cannot tie crowds together.
+    """
+    count = len(distances)
     # Noise adds about the same amount to every squared distance: count from the nearest view.
     excess = np.maximum(distances**2 - distances[:, 1:2] ** 2, 0)
-    reach = np.maximum(excess[:, -1:], np.finfo(np.float64).tiny)
-    weights = np.exp(-EDGE_DECAY * excess / reach)
-    rows = np.repeat(np.arange(count), neighbours + 1)
+    reach = excess[:, -1] + 1e-12 * excess.max() + np.finfo(np.float64).tiny
+    width = np.minimum(reach[:, None], reach[columns])
+    weights = np.exp(-EDGE_DECAY * excess / width) + WEAKEST_EDGE
+    rows = np.repeat(np.arange(count), columns.shape[1])
     graph = sparse.csr_array((weights.ravel(), (rows, columns.ravel())), shape=(count, count))
     return (graph + graph.T) / 2
 

@@ -4,6 +4,8 @@ In an order, ``order[i]`` is the sample that comes i-th. In ranks, ``ranks[i]`` 
 of the sample that comes i-th: the paper's map h, counted from 0.
 """
 
+from math import ceil, log, sqrt
+
 import numpy as np
 
 from uvtomo.arrays import FloatArray, IntArray
@@ -69,3 +71,8 @@ def align_order(order: IntArray, true_ranks: IntArray) -> IntArray:
     # The median ignores the few views that are far out of place.
     remainder = np.median((offsets[best] - rough + count / 2) % count - count / 2)
     return np.roll(directions[best], round(rough + remainder))
+
+
+def s2_budget(count: int, reach_factor: float, misordered_factor: float) -> tuple[int, int]:
+    """Return δ̄ ∝ √N and N_δ̄ ∝ ln² N, as in the paper's setting S2."""
+    return ceil(reach_factor * sqrt(count)), ceil(misordered_factor * log(count) ** 2)

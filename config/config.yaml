@@ -1,0 +1,90 @@
+# The paper, at its own size. Override keys with --config KEY=VALUE or --configfile FILE.
+
+# An EMDB entry, `builtin`, or the path of an MRC, TIFF, PNG or npy file.
+image: EMD-26959
+emdb_mirrors:
+  - https://ftp.ebi.ac.uk/pub/databases/emdb/structures
+  - https://files.wwpdb.org/pub/emdb/structures
+  - https://ftp.pdbj.org/pub/emdb/structures
+# What stands in for EMD-26959 when no mirror can be reached: builtin, or null to stop instead.
+offline_fallback: builtin
+downloads: data
+
+# How a volume becomes an image: a `slice` at `index` (null is the middle) or a `projection`.
+render: slice
+axis: z
+index: null
+max_width: null # Reduce a wider image to this many pixels.
+
+nufft: finufft # or pynufft, which the paper used
+results: results
+seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9] # A number n means 0 ... n-1.
+
+# Setting S2 misplaces up to misordered_factor * ln(N)^2 views by over reach_factor * sqrt(N) ranks.
+s2:
+  reach_factor: 0.25
+  misordered_factor: 1
+
+# For each figure: the numbers of views (N), von Mises concentrations and noise levels (f_n).
+experiments:
+  error_vs_views:
+    views: [500, 1000, 2000, 3000, 5000, 8000]
+    kappa: [0, 1]
+    noise: [0.05]
+  error_vs_noise:
+    views: [5000]
+    kappa: [0, 1]
+    noise: [0.01, 0.025, 0.05, 0.08, 0.1, 0.15]
+  error_vs_misordered:
+    views: [5000]
+    kappa: [0, 1]
+    noise: [0.05]
+    reach: 4
+    misordered: [0, 125, 250, 375, 500]
+  # Each of its three plots holds the other values where the figures above hold them.
+  kappa2:
+    views: [500, 1000, 2000, 3000, 5000, 8000]
+    kappa: [2]
+    noise: [0.01, 0.025, 0.05, 0.08, 0.1, 0.15]
+  # The two grids show the first seed.
+  reconstructions:
+    views: [2000, 4000, 6000]
+    kappa: [0, 1]
+    noise: [0.05, 0.08, 0.1]
+  reconstructions_other_kappa:
+    views: [2000, 4000, 6000]
+    kappa: [0.33, 0.5, 0.75]
+    noise: [0.05, 0.08, 0.1]
+  misordered_vs_noise:
+    views: [5000]
+    kappa: [0, 1]
+    noise: [0.01, 0.025, 0.05, 0.08, 0.1, 0.15, 0.3, 0.5, 1]
+  # `noise` is the standard deviation here; the signal's peak is just under 1.
+  signal_1d:
+    views: [250, 1000, 4000, 16000, 64000]
+    kappa: [1]
+    noise: [0.2]
+  harmonics_rule:
+    views: [500, 1000, 2000, 3000, 5000, 8000]
+    kappa: [0]
+    noise: [0.05]
+  # method="auto" beside the paper's. Each list is swept with the other two values at `around`.
+  auto_errors:
+    views: [200, 500, 1000, 2000, 5000]
+    kappa: [0, 1, 2, 4]
+    noise: [0.05, 0.15, 0.5, 1, 2]
+    around: { views: 5000, kappa: 1, noise: 0.05 }
+    max_seeds: 5
+  # These two show the first seed.
+  side_by_side:
+    views: [5000]
+    kappa: [1]
+    noise: [0.05, 1]
+  recovered_distribution:
+    views: [5000]
+    kappa: [0, 1, 2, 4]
+    noise: [0.05]
+
+# A folder of your own scans. With it, the workflow reconstructs those instead of the paper.
+scans: null
+scan_options: [] # Passed to `uvtomo reconstruct`, for example [--distribution, "even:360"].

@@ -1,0 +1,5 @@
+# Snakemake applies this to every run.
+rerun-incomplete: true # Resume a killed run without being asked.
+nolock: true # The workflow takes its own lock, which a killed run cannot leave behind.
+scheduler: greedy # The optimising one takes longer to choose jobs than the jobs take to run.
+show-failed-logs: true

@@ -1,0 +1,21 @@
+"""Download an EMDB map, and record its SHA-256 beside it."""
+
+import sys
+from pathlib import Path
+
+from scripts.store import save_text
+from uvtomo.io.emdb import DownloadError, download_map
+
+
+def main(entry: str, output: str, log: str, *mirrors: str) -> None:
+    """The progress bar goes to the terminal, and each failed mirror's problem to the log."""
+    try:
+        digest = download_map(entry, mirrors, Path(output))
+    except DownloadError as error:
+        save_text(log, f"{error}\n")
+        sys.exit(str(error))
+    save_text(f"{output}.sha256", f"{digest}  {Path(output).name}\n")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

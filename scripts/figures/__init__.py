@@ -1,0 +1,1 @@
+"""One script a figure. Each has ``draw(*inputs)``, which returns the figure and its numbers."""

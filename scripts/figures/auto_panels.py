@@ -1,0 +1,32 @@
+"""Three panels for method="auto": against N, κ and f_n."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from scripts.figures import curves, style
+
+SWEPT = ("views", "kappa", "noise")
+
+
+def three_sweeps(
+    paths: Sequence[str],
+    summarise: Callable[[pd.DataFrame], pd.DataFrame],
+    looks: dict[str, curves.Look],
+    label: str,
+) -> style.Drawing:
+    """Draw the settings in ``looks`` from the summary of each sweep, on one logarithmic scale."""
+    figure, (axes,) = style.panels(1, len(SWEPT), sharey=True)
+    numbers = []
+    for one, path, swept in zip(axes, paths, SWEPT, strict=True):
+        summary = summarise(pd.read_csv(path))
+        curves.curves(one, summary, swept, looks)
+        one.set(title=curves.held_fixed(summary, swept), xlabel=curves.AXIS_LABELS[swept])
+        if swept == "kappa":
+            one.set_xticks(summary.kappa.unique())
+        else:
+            curves.log_x(one, summary[swept], curves.AXIS_LABELS[swept])
+        numbers.append(summary[summary.setting.isin(looks)].assign(swept=swept))
+    curves.log_y(axes[0], label)
+    style.legend_above(figure)
+    return figure, pd.concat(numbers)

@@ -1,0 +1,100 @@
+"""Curves of a mean over the seeds, inside a band from the lowest seed to the highest."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator, StrMethodFormatter
+
+from scripts.figures import style
+
+CASE_AXES = ["kappa", "views", "noise"]
+SYMBOLS = {"kappa": "κ", "views": "N", "noise": "$f_n$"}
+AXIS_LABELS = {"kappa": "concentration κ", "views": "views N", "noise": "noise level $f_n$"}
+ERROR_LABEL = "relative squared error E"
+MISORDERED_LABEL = r"misordered views $N_{\bar\delta}$"
+
+# Label, colour and marker. S3 often lies on S1, so S1's marker is the larger.
+Look = tuple[str, str, str]
+SETTINGS: dict[str, Look] = {
+    "S1": ("S1: true order", style.BLUE, "o"),
+    "S2": ("S2: shuffles and shifts", style.ORANGE, "s"),
+    "S3": ("S3: eigenmaps", style.VERMILION, "x"),
+}
+
+Panel = Callable[[Axes, pd.DataFrame], pd.DataFrame]
+
+
+def over_seeds(rows: pd.DataFrame, keys: Sequence[str], value: str = "error") -> pd.DataFrame:
+    """Summarise ``value`` over the seeds, for each case and each combination of ``keys``."""
+    groups = rows.groupby([*CASE_AXES, *keys], dropna=False)[value]
+    summary = groups.agg(seeds="count", mean="mean", std="std", lowest="min", highest="max")
+    return summary.assign(quantity=value).reset_index()
+
+
+def curve(axes: Axes, x: Any, summary: pd.DataFrame, look: Look, **line: Any) -> None:
+    """Draw the summary of :func:`over_seeds` against ``x``."""
+    label, colour, marker = look
+    axes.fill_between(x, summary.lowest, summary.highest, color=colour, alpha=0.14, linewidth=0)
+    size = 6 if marker == "o" else 4
+    axes.plot(
+        x, summary["mean"], color=colour, marker=marker, ms=size, mfc="none", label=label, **line
+    )
+
+
+def curves(axes: Axes, summary: pd.DataFrame, x: str, looks: dict[str, Look]) -> None:
+    """Draw one curve for each setting that ``looks`` names."""
+    for setting, look in looks.items():
+        chosen = summary[summary.setting == setting]
+        curve(axes, chosen[x], chosen, look)
+
+
+def rate_guides(axes: Axes, summary: pd.DataFrame) -> None:
+    """Draw 1/N and ln³N / N through the highest first point; only their slopes mean anything."""
+    counts = np.geomspace(summary.views.min(), summary.views.max())
+    start = summary[summary.views == summary.views.min()]["mean"].max()
+    guides = ((1 / counts, ":", "∝ 1/N"), (np.log(counts) ** 3 / counts, "--", "∝ ln³N / N"))
+    for values, dashes, label in guides:
+        axes.plot(counts, start * values / values[0], dashes, color=style.GREY, label=label)
+
+
+def log_x(axes: Axes, values: Any, label: str) -> None:
+    """Make the x axis logarithmic, with plain ticks at those ``values`` that have room."""
+    ticks: list[float] = []
+    positive = sorted({value for value in values if value > 0})
+    for value in positive:
+        if not ticks or np.log(value / ticks[-1]) > np.log(positive[-1] / positive[0]) / 6.5:
+            ticks.append(value)
+    axes.set(xscale="log", xlabel=label)
+    axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def log_y(axes: Axes, label: str) -> None:
+    """Make the y axis logarithmic, with plain numbers at 1, 2 and 5 if it spans few decades."""
+    axes.set(yscale="log", ylabel=label)
+    low, high = axes.get_ylim()
+    if high / low < 300:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def held_fixed(rows: pd.DataFrame, swept: str = "") -> str:
+    """Name the values that a panel holds fixed."""
+    return ", ".join(f"{SYMBOLS[key]} = {rows[key].iloc[0]:g}" for key in CASE_AXES if key != swept)
+
+
+def split(table: pd.DataFrame, swept: str = "") -> list[pd.DataFrame]:
+    """Split a sweep into one table for each combination of the values that it holds fixed."""
+    return [rows for _, rows in table.groupby([key for key in CASE_AXES if key != swept])]
+
+
+def panel_row(jobs: Sequence[tuple[Panel, pd.DataFrame]], **sharing: Any) -> style.Drawing:
+    """Draw panels side by side under one legend."""
+    figure, axes = style.panels(1, len(jobs), **sharing)
+    numbers = [panel(one, rows) for one, (panel, rows) in zip(axes[0], jobs, strict=True)]
+    style.legend_above(figure)
+    return figure, pd.concat(numbers)

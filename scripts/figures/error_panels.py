@@ -1,0 +1,43 @@
+"""The paper's three plots of E, which it draws for several κ."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from scripts.figures import curves
+
+
+def against_views(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
+    """E against N, with the two guides."""
+    summary = curves.over_seeds(rows, ["setting"])
+    curves.curves(axes, summary, "views", curves.SETTINGS)
+    curves.rate_guides(axes, summary)
+    curves.log_x(axes, rows.views, curves.AXIS_LABELS["views"])
+    curves.log_y(axes, curves.ERROR_LABEL)
+    axes.set_title(curves.held_fixed(rows, "views"))
+    return summary
+
+
+def against_noise(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
+    """E against f_n², on linear axes, where the bound is a straight line."""
+    summary = curves.over_seeds(rows, ["setting"])
+    curves.curves(axes, summary.assign(variance=summary.noise**2), "variance", curves.SETTINGS)
+    axes.set(xlabel="squared noise level $f_n^2$", ylabel=curves.ERROR_LABEL)
+    axes.set_title(curves.held_fixed(rows, "noise"))
+    axes.update_datalim([(0, 0)])
+    return summary
+
+
+def against_misordered(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
+    """E against the measured N_δ̄ under S2, and a point for each seed under S3."""
+    spoilt, found = rows[rows.setting == "S2"], rows[rows.setting == "S3"]
+    summary = curves.over_seeds(spoilt, ["setting", "reach", "allowed"])
+    summary["misordered"] = spoilt.groupby("allowed").misordered.mean().to_numpy()
+    curves.curve(axes, summary.misordered, summary, curves.SETTINGS["S2"])
+    label, colour, marker = curves.SETTINGS["S3"]
+    axes.plot(found.misordered, found.error, marker, color=colour, label=label)
+    reach = rf" ($\bar\delta$ = {rows.reach.iloc[0]:g})"
+    axes.set(xlabel=curves.MISORDERED_LABEL + reach, ylabel=curves.ERROR_LABEL)
+    axes.set_title(curves.held_fixed(rows))
+    axes.update_datalim([(0, 0)])
+    points = curves.over_seeds(found, ["setting", "reach", "seed", "misordered"])
+    return pd.concat([summary, points])

@@ -1,0 +1,7 @@
+"""Blind reconstructions (S3) for the supplement's values of κ."""
+
+from scripts.figures import style
+from scripts.figures.pictures import grids
+
+if __name__ == "__main__":
+    style.run(grids)

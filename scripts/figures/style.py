@@ -1,0 +1,74 @@
+"""The one style of all figures, and how a figure script is run."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from scripts.store import load_json, save_rows
+from uvtomo.io.atomic import atomic_path
+
+Drawing = tuple[Figure, pd.DataFrame]
+
+PAGE_WIDTH = 7.2  # inches
+FOOTER_HEIGHT = 0.16
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Markers differ as well.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#777777"
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "image.cmap": "gray",
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+}
+
+
+def page(height: float, width: float = PAGE_WIDTH) -> Figure:
+    """Start a figure of this size in inches, with room under it for the image's name."""
+    figure = Figure(figsize=(width, height + FOOTER_HEIGHT))
+    footer = FOOTER_HEIGHT / (height + FOOTER_HEIGHT)
+    figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
+    return figure
+
+
+def panels(rows: int, columns: int, height: float = 2.7, **sharing: Any) -> tuple[Figure, Any]:
+    """Start a page-wide figure, and return it with its (rows, columns) array of axes."""
+    figure = page(rows * height, max(PAGE_WIDTH, 1.8 * columns))
+    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def legend_above(figure: Figure, columns: int = 5) -> None:
+    """Give the figure one legend, of the labels in all its panels."""
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+
+
+def run(draw: Callable[..., Drawing]) -> None:
+    """Draw from the command line: SOURCE.json OUT.pdf OUT.png OUT.csv INPUT..."""
+    source_path, pdf, png, table, *inputs = sys.argv[1:]
+    source = load_json(source_path)
+    matplotlib.rcParams.update(SETTINGS)
+    figure, numbers = draw(*inputs)
+    credit = f"Image: {source['image']} ({source['rendering']}), {source['role']}".rstrip(", ")
+    figure.text(0.995, 0.005, credit, ha="right", va="bottom", size=6, color=GREY, parse_math=False)
+    for path, metadata in ((pdf, {"CreationDate": None}), (png, {"Source": credit})):
+        with atomic_path(Path(path)) as temporary:
+            figure.savefig(temporary, format=Path(path).suffix[1:], metadata=metadata)
+    named = [{"image": source["image"]} | row for row in numbers.to_dict("records")]
+    save_rows(table, [row | {"rendering": source["rendering"]} for row in named])

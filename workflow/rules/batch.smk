@@ -1,0 +1,52 @@
+# Reconstruct each scan in the folder `scans`, one job each, and list the verdicts.
+
+with plain_refusals():
+    SCANS = find_scans(Path(SETTINGS["scans"]), Path(RESULTS))
+
+VERDICT = f"{RESULTS}/cache/scans/{{scan}}.json"
+
+
+wildcard_constraints:
+    scan="[^/]+",
+
+
+rule scans:
+    default_target: True
+    input:
+        verdicts=expand(VERDICT, scan=SCANS),
+        code=code_of("scripts.batch"),
+    output:
+        in_report(f"{RESULTS}/tables/scans.csv", "Scans", "scans"),
+    log:
+        f"{RESULTS}/logs/scans.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=200,
+        runtime=1,
+    shell:
+        "python -m scripts.batch tabulate {output:q} {input.verdicts:q} 2> {log:q}"
+
+
+rule scan:
+    input:
+        scan=lambda wildcards: SCANS[wildcards.scan],
+        code=code_of("scripts.batch") + code_of("uvtomo.__main__"),
+    output:
+        folder=directory(f"{RESULTS}/scans/{{scan}}"),
+        verdict=VERDICT,
+    log:
+        f"{RESULTS}/logs/scans/{{scan}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        options=lambda wildcards: SETTINGS["scan_options"],
+    shell:
+        "python -m scripts.batch reconstruct {input.scan:q} {output:q} {params.options:q}"
+        " > {log:q} 2>&1"

@@ -1,0 +1,18 @@
+# The targets that name many outputs.
+
+
+rule paper:
+    input:
+        expand(FIGURE, name=PAPER_FIGURES),
+        rules.errors.output,
+        rules.claims.output,
+        rules.provenance.output,
+    localrule: True
+
+
+rule all:
+    default_target: True
+    input:
+        rules.paper.input,
+        expand(FIGURE, name=AUTO_FIGURES),
+    localrule: True

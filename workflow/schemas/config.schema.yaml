@@ -1,0 +1,76 @@
+# What each key may hold. config/config.yaml says what each one means.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+properties:
+  image: { $ref: "#/$defs/text" }
+  emdb_mirrors: { type: array, minItems: 1, items: { type: string, pattern: "^https?://[^/]" } }
+  offline_fallback: { enum: [builtin, null] }
+  downloads: { $ref: "#/$defs/text" }
+  render: { enum: [slice, projection] }
+  axis: { enum: [x, y, z] }
+  index: { type: [integer, "null"], minimum: 0 }
+  max_width: { type: [integer, "null"], minimum: 16 }
+  nufft: { enum: [finufft, pynufft] }
+  results: { $ref: "#/$defs/text" }
+  seeds:
+    type: [array, integer]
+    minimum: 1
+    minItems: 1
+    uniqueItems: true
+    items: { type: integer, minimum: 0 }
+  s2:
+    type: object
+    additionalProperties: false
+    properties:
+      reach_factor: { type: number, exclusiveMinimum: 0 }
+      misordered_factor: { type: number, minimum: 0 }
+  experiments:
+    type: object
+    additionalProperties: false
+    properties:
+      error_vs_views: { $ref: "#/$defs/sweep" }
+      error_vs_noise: { $ref: "#/$defs/sweep" }
+      kappa2: { $ref: "#/$defs/sweep" }
+      reconstructions: { $ref: "#/$defs/sweep" }
+      reconstructions_other_kappa: { $ref: "#/$defs/sweep" }
+      misordered_vs_noise: { $ref: "#/$defs/sweep" }
+      signal_1d: { $ref: "#/$defs/sweep" }
+      harmonics_rule: { $ref: "#/$defs/sweep" }
+      side_by_side: { $ref: "#/$defs/sweep" }
+      recovered_distribution: { $ref: "#/$defs/sweep" }
+      error_vs_misordered:
+        type: object
+        additionalProperties: false
+        properties:
+          views: &views { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/count" } }
+          kappa: &kappa { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/concentration" } }
+          noise: &noise { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/level" } }
+          reach: { type: integer, minimum: 1 }
+          misordered: { type: array, minItems: 1, uniqueItems: true, items: { type: integer, minimum: 0 } }
+      auto_errors:
+        type: object
+        additionalProperties: false
+        properties:
+          views: *views
+          kappa: *kappa
+          noise: *noise
+          max_seeds: { type: integer, minimum: 1 }
+          around:
+            type: object
+            additionalProperties: false
+            properties:
+              views: { $ref: "#/$defs/count" }
+              kappa: { $ref: "#/$defs/concentration" }
+              noise: { $ref: "#/$defs/level" }
+  scans: { type: [string, "null"], minLength: 1 }
+  scan_options: { type: [array, string], items: { type: [string, number] } }
+$defs:
+  text: { type: string, minLength: 1 }
+  count: { type: integer, minimum: 20, maximum: 1000000 }
+  concentration: { type: number, minimum: 0, maximum: 100 }
+  level: { type: number, minimum: 0, maximum: 100 }
+  sweep:
+    type: object
+    additionalProperties: false
+    properties: { views: *views, kappa: *kappa, noise: *noise }
