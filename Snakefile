@@ -31,3 +31,10 @@ else:
     include: "workflow/rules/tables.smk"
     include: "workflow/rules/figures.smk"
     include: "workflow/rules/targets.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        EVERYTHING,
+    localrule: True

@@ -18,8 +18,9 @@ def draw_plane(axes: Axes, image: FloatArray, angles_rad: FloatArray, ring: floa
     """Draw the spokes and some rings over the image's spectrum, with v to the right and u down."""
     reach = 2.2 * ring
     grid = np.linspace(-reach, reach, 200)
-    u, v = np.meshgrid(grid, grid, indexing="ij")
-    magnitude = np.abs(get_backend("finufft").forward(image, u, v))
+    magnitude = np.abs(
+        get_backend("finufft").forward(image, *np.meshgrid(grid, grid, indexing="ij"))
+    )
     axes.imshow(magnitude**0.3, cmap="gray_r", extent=(-reach, reach, reach, -reach), alpha=0.6)
     u, v = spoke_points(angles_rad, np.array([0, ring, 2 * ring]))
     axes.plot(v.T, u.T, color=style.BLUE, linewidth=0.6)

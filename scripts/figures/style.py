@@ -52,11 +52,11 @@ def panels(rows: int, columns: int, height: float = 2.7, **sharing: Any) -> tupl
 
 def legend_above(figure: Figure, columns: int = 5) -> None:
     """Give the figure one legend, of the labels in all its panels."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns)
 
 
 def run(draw: Callable[..., Drawing]) -> None:

@@ -18,7 +18,12 @@ def code_of(module: str) -> list[str]:
         if file and file not in found:
             found.add(file)
             waiting.extend(_imports(file))
-    return sorted(map(str, found))
+    return sorted(map(portable, found))
+
+
+def portable(path: Path) -> str:
+    """Spell a path from the working folder if it lies there, so that a checkout can be moved."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def _file_of(module: str) -> Path | None:

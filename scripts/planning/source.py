@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from scripts.planning.code import portable
 from scripts.planning.config import Config
 from uvtomo.errors import InputError
 from uvtomo.io.emdb import ENTRY_PATTERN, any_mirror_reachable, map_name
@@ -24,7 +25,7 @@ class Source:
     """``key`` names the cache: it changes with anything that changes the image or its views."""
 
     name: str
-    file: Path
+    file: str
     key: str
     settings_json: str
     is_fallback: bool
@@ -66,7 +67,7 @@ def choose_source(config: Config, *, may_probe: bool) -> Source:
     settings_json = json.dumps(settings | {"name": name, "role": role})
     digest = hashlib.sha256((settings_json + content).encode()).hexdigest()
     label = re.sub(r"[^A-Za-z0-9-]+", "_", name)[:40]
-    return Source(name, file, f"{label}-{digest[:10]}", settings_json, is_fallback)
+    return Source(name, portable(file), f"{label}-{digest[:10]}", settings_json, is_fallback)
 
 
 def _file_hash(path: Path) -> str:

@@ -11,7 +11,6 @@ wildcard_constraints:
 
 
 rule scans:
-    default_target: True
     input:
         verdicts=expand(VERDICT, scan=SCANS),
         code=code_of("scripts.batch"),
@@ -50,3 +49,6 @@ rule scan:
     shell:
         "python -m scripts.batch reconstruct {input.scan:q} {output:q} {params.options:q}"
         " > {log:q} 2>&1"
+
+
+EVERYTHING = rules.scans.output

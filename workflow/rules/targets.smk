@@ -10,9 +10,4 @@ rule paper:
     localrule: True
 
 
-rule all:
-    default_target: True
-    input:
-        rules.paper.input,
-        expand(FIGURE, name=AUTO_FIGURES),
-    localrule: True
+EVERYTHING = [*rules.paper.input, *expand(FIGURE, name=AUTO_FIGURES)]

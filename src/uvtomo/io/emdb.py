@@ -14,7 +14,7 @@ from urllib3.exceptions import HTTPError as TransferError
 from urllib3.exceptions import ProtocolError
 
 from uvtomo.errors import InputError
-from uvtomo.io.maps import GZIP_MAGIC, verify_map
+from uvtomo.io.maps import GZIP_MAGIC, CutOffError, verify_map
 
 ENTRY_PATTERN = r"EMD-\d{4,}"
 BLOCK_BYTES = 1 << 18
@@ -98,6 +98,10 @@ def _fetch_verified(
             _transfer(url, partial, timeout_s)
             verify_map(partial)
             return
+        except CutOffError as error:  # A server that sends no length can stop unnoticed.
+            problem = str(error)
+            if _size(partial) <= furthest:  # The mirror's own copy ends here; never build on it.
+                partial.unlink()
         except InputError as error:
             partial.unlink()
             problem = f"the download is corrupt ({error})"

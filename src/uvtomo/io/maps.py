@@ -21,6 +21,10 @@ REAL_MODES = (0, 1, 2, 6, 12)
 GZIP_MAGIC = b"\x1f\x8b"
 
 
+class CutOffError(InputError):
+    """A gzip stream is sound so far, but stops before its end."""
+
+
 @dataclass(frozen=True)
 class MapHeader:
     """The layout of a map. ``shape`` and ``axes`` run over (sections, rows, columns)."""
@@ -87,7 +91,7 @@ def flatten_map(path: Path, axis: str, index: int | None) -> FloatArray:
             plane[number] = section.sum(axis=across - 1, dtype=np.float64)
         else:
             plane[number] = section.take(index, axis=across - 1)
-    row_axis, column_axis = header.axes.replace(axis, "")
+    row_axis, column_axis = (other for other in header.axes if other != axis)
     return plane if row_axis > column_axis else plane.T
 
 
@@ -112,8 +116,10 @@ def _opened(path: Path) -> Iterator[BufferedIOBase]:
         try:
             with gzip.GzipFile(fileobj=file) as stream:
                 yield stream
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise InputError(f"{path} is a damaged or cut-off gzip file: {error}") from error
+        except EOFError as error:
+            raise CutOffError(f"{path} is a gzip file that is cut off") from error
+        except (gzip.BadGzipFile, zlib.error) as error:
+            raise InputError(f"{path} is a damaged gzip file: {error}") from error
 
 
 def _axes(fields: np.void) -> str:

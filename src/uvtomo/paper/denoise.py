@@ -26,7 +26,7 @@ class Denoised:
 
 def denoise(views: FloatArray) -> Denoised:
     """Keep the principal components of (views, width) data that stand out of white noise."""
-    mean = np.mean(views, axis=0, dtype=np.float64)
+    mean = np.asarray(views.mean(axis=0, dtype=np.float64))
     centred = views - mean
     short, long = sorted((len(views) - 1, views.shape[1]))
     energies, vectors = np.linalg.eigh(centred.T @ centred)

@@ -1,0 +1,102 @@
+"""Every claim holds on data made to obey it, and fails on data made to break it."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from scripts.auto import cramer_rao_rad
+from scripts.claims.catalogue import CLAIMS
+from scripts.claims.judge import jackknife, judge
+
+BY_NAME = {claim.name: claim for claim in CLAIMS}
+VIEWS = {"views": [500, 2000, 8000]}
+NOISE = {"noise": [0.01, 0.05, 0.1, 1]}
+BOTH_ORDERS = {"setting": ["S1", "S3"]}
+IN_BAND = VIEWS | {"setting": ["S1"], "harmonics": ["k1", "log"], "tail": [0.2]}
+
+# The sweep, the column that is set, and its formula where the claim holds and where it fails.
+EXAMPLES = {
+    "error_falls": (VIEWS, "error", "views ** -0.2", "views ** 0.1"),
+    "error_rate": (VIEWS, "error", "views ** -2.0", "views ** -0.3"),
+    "error_rate_kappa2": (VIEWS, "error", "log(views) ** 3 / views", "views ** -0.3"),
+    "error_vs_noise": (NOISE, "error", "0.01 + noise ** 2", "0.01 + (noise > 0.07)"),
+    "order_near_perfect": (
+        NOISE | BOTH_ORDERS,
+        "error",
+        "1 + (noise > 0.1) * (setting == 'S3') * 1",
+        "1 + (noise == 0.1) * (setting == 'S3') * 1",
+    ),
+    "images_gain_from_views": (VIEWS, "error", "1 / views", "abs(log(views / 2500))"),
+    "images_lose_from_noise": (NOISE, "error", "1 + 5 * noise", "6 - 5 * noise"),
+    "error_linear_in_misordered": (
+        {"setting": ["S2"], "allowed": [0, 100, 200, 300, 400]},
+        "error",
+        "100 + allowed",
+        "100 + 400 * (allowed > 0)",
+    ),
+    "misordered_flat_at_first": (NOISE, "misordered", "5 + 900 * (noise > 0.05)", "4000 * noise"),
+    "misordered_rises_later": (NOISE, "misordered", "4000 * noise", "5 + 0 * noise"),
+    "misordered_few": (NOISE, "misordered", "1000 * noise", "4000 * noise"),
+    "misordered_fewer_if_uniform": ({"kappa": [0, 1]}, "misordered", "9 + kappa", "9 - kappa"),
+    "misordered_sublinear": (VIEWS, "misordered", "sqrt(views)", "views ** 1.2 / 100"),
+    "few_harmonics_suffice": (IN_BAND, "error", "1 / views", "1 + (harmonics == 'log') * 1"),
+    "band_limited_rate": (VIEWS | {"setting": ["P0"]}, "error", "1 / views", "views ** -0.7"),
+    "theorem_1": (VIEWS | {"setting": ["P3"]}, "error", "1 / views", "views ** -0.3"),
+    "theorem_2_k1_rule": (IN_BAND, "error", "0.2 + 900 / views", "0.2 + views ** -0.1"),
+    "theorem_2_log_rule": (IN_BAND, "error", "0.2 + 900 / views", "0.2 + views ** -0.1"),
+}
+
+
+def sweep(axes, column, formula, seeds=10, scatter=0.01):
+    held = {"views": [5000], "kappa": [0], "noise": [0.05], "setting": ["S3"], "allowed": [0]}
+    axes = held | {"cutoff": [0.2], "seed": range(seeds)} | axes
+    rows = pd.DataFrame(product(*axes.values()), columns=list(axes))
+    rows["misordered"] = rows.allowed
+    luck = np.exp(scatter * np.random.default_rng(0).standard_normal(len(rows)))
+    return rows.assign(**{column: rows.eval(formula, engine="python") * luck})
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+def test_each_claim_can_hold_and_can_fail(name):
+    axes, column, *formulas = EXAMPLES[name]
+    verdicts = [judge(BY_NAME[name], sweep(axes, column, one))[0].verdict for one in formulas]
+    assert verdicts == ["holds", "fails"]
+
+
+def test_one_failing_part_fails_the_claim():
+    rows = sweep(VIEWS | {"kappa": [0, 1]}, "error", "views ** (kappa - 0.5)")
+    findings = judge(BY_NAME["error_falls"], rows)
+    assert [(f.part[:5], f.verdict) for f in findings] == [("κ = 1", "fails"), ("κ = 0", "holds")]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        sweep(VIEWS, "error", "views ** -0.01", scatter=0.5),
+        sweep(VIEWS, "error", "1 / views", seeds=1),
+        sweep({}, "error", "1 / views"),
+        sweep({"views": [500]}, "error", "1 / views"),
+    ],
+    ids=["wide scatter", "one seed", "one N", "no rows"],
+)
+def test_weak_evidence_is_inconclusive(rows):
+    assert judge(BY_NAME["images_gain_from_views"], rows)[0].verdict == "inconclusive"
+
+
+def test_the_interval_of_a_mean_is_students():
+    rows = sweep({}, "error", "1 / views", scatter=0.3)
+    value, half_width = jackknife(lambda part: part.error.mean(), rows)
+    expected = stats.ttest_1samp(rows.error, 0).confidence_interval()
+    assert (value - half_width, value + half_width) == pytest.approx(tuple(expected))
+
+
+def test_the_cramer_rao_bound_of_an_off_centre_gaussian_is_the_analytic_one():
+    y, x = np.mgrid[:64, :64] - 32
+    blob = np.exp(-((x - 12) ** 2 + y**2) / (2 * 3**2))
+    angles_rad = np.array([0.5, 1.5, 4.0])
+    # A view is 3√(2π) exp(-(s - 12 cos θ)² / 18), whose slope in s has the squared norm 3π^1.5.
+    speeds = 12 * np.abs(np.sin(angles_rad)) * np.sqrt(3 * np.pi**1.5)
+    assert cramer_rao_rad(blob, angles_rad, 0.7) == pytest.approx(0.7 / speeds, rel=0.01)

@@ -1,0 +1,124 @@
+import gzip
+import hashlib
+import subprocess
+import sys
+
+import mrcfile
+import numpy as np
+import pytest
+from mirror import dead_mirror, mirror
+
+from uvtomo.errors import InputError
+from uvtomo.io.emdb import DownloadError, any_mirror_reachable, download_map, map_url
+
+ENTRY = "EMD-3197"
+
+
+@pytest.fixture(autouse=True)
+def no_proxy(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
+@pytest.fixture
+def body(shared_data):
+    return (shared_data / "maps" / "emd_3197.map.gz").read_bytes()
+
+
+def fetch(folder, *roots, entry=ENTRY, timeout_s=0.3):
+    digest = download_map(entry, roots, folder / "a.map.gz", timeout_s=timeout_s, pause_s=0)
+    assert [path.name for path in folder.iterdir()] == ["a.map.gz"]
+    content = (folder / "a.map.gz").read_bytes()
+    assert digest == hashlib.sha256(content).hexdigest()
+    return content
+
+
+def test_an_address_keeps_leading_zeros():
+    assert map_url("http://host/a/", "EMD-0042") == "http://host/a/EMD-0042/map/emd_0042.map.gz"
+    with pytest.raises(InputError, match="not an EMDB entry"):
+        map_url("http://host", "EMD-../x")
+
+
+@pytest.mark.parametrize("number", ["3197", "3001"])
+def test_real_maps_arrive_unchanged(tmp_path, shared_data, number):
+    real = (shared_data / "maps" / f"emd_{number}.map.gz").read_bytes()
+    with mirror({f"EMD-{number}": real}, "gzip label") as server:
+        assert fetch(tmp_path, server.root, entry=f"EMD-{number}") == real
+
+
+@pytest.mark.parametrize("fault", ["cut", "stall", "cut, no length"])
+def test_a_broken_transfer_resumes_where_it_stopped(tmp_path, body, fault):
+    with mirror({ENTRY: body}, fault, "ok") as server:
+        assert fetch(tmp_path, server.root) == body
+    assert server.ranges == [None, f"bytes={len(body) // 5}-"]
+
+
+@pytest.mark.parametrize(
+    "faults", [("503", "503", "ok"), ("cut", "no ranges"), ("corrupt", "ok"), ("cut",)]
+)
+def test_passing_faults_are_retried(tmp_path, body, faults):
+    with mirror({ENTRY: body}, *faults) as server:
+        assert fetch(tmp_path, server.root) == body
+
+
+@pytest.mark.parametrize("fault", ["404", "503", "html", "corrupt"])
+def test_a_bad_mirror_gives_way_to_the_next(tmp_path, body, fault):
+    with (
+        dead_mirror() as dead,
+        mirror({} if fault == "404" else {ENTRY: body}, fault) as bad,
+        mirror({ENTRY: body}) as good,
+    ):
+        assert fetch(tmp_path, dead, bad.root, good.root) == body
+    assert (len(bad.ranges) == 1) == (fault in ("404", "html"))  # These two are not retried.
+
+
+@pytest.mark.parametrize("held", [1000, None], ids=["part", "all"])
+def test_a_later_call_picks_up_the_partial_file(tmp_path, body, held):
+    (tmp_path / "a.map.gz.part").write_bytes(body[:held])
+    with mirror({ENTRY: body}) as server:
+        assert fetch(tmp_path, server.root) == body
+    assert server.ranges == [f"bytes={held or len(body)}-"]
+
+
+def test_an_error_page_does_not_cost_the_bytes_already_held(tmp_path, body):
+    with mirror({ENTRY: body}, "cut", "html") as bad, mirror({ENTRY: body}) as good:
+        assert fetch(tmp_path, bad.root, good.root) == body
+    assert good.ranges == [f"bytes={len(body) // 5}-"]
+
+
+def test_a_map_that_never_verifies_never_takes_its_name(tmp_path, body):
+    short = gzip.compress(gzip.decompress(body)[:-400])
+    with mirror({ENTRY: short}) as server, pytest.raises(DownloadError, match="fewer than"):
+        fetch(tmp_path, server.root)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_mirror_without_the_map_still_counts_as_reachable():
+    with dead_mirror() as dead, mirror({}) as empty:
+        assert not any_mirror_reachable(ENTRY, [dead])
+        assert any_mirror_reachable(ENTRY, [dead, empty.root])
+
+
+RENDER = """
+import sys
+from uvtomo.io.images import load_image
+print(load_image(sys.argv[1], "projection", "x").sum())
+print(next(line for line in open("/proc/self/status") if "VmHWM" in line).split()[1])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory from /proc")
+def test_a_map_of_the_papers_size_downloads_and_renders_in_little_memory(tmp_path):
+    section = np.zeros((608, 608), np.float32)
+    section[300:310, 300:310] = 1
+    with mrcfile.new(tmp_path / "header.mrc", section) as mrc:
+        mrc.header.nz = 608
+        header = mrc.header.tobytes()
+    (tmp_path / "header.mrc").unlink()
+    full, empty = gzip.compress(section.tobytes()), gzip.compress(bytes(section.nbytes))
+    large = gzip.compress(header) + empty * 4 + full * 600 + empty * 4  # 899 MB unpacked
+    with mirror({ENTRY: large}, "cut", "ok") as server:
+        assert fetch(tmp_path, server.root, timeout_s=10) == large
+    command = [sys.executable, "-c", RENDER, tmp_path / "a.map.gz"]
+    total, peak_kb = subprocess.run(command, capture_output=True, check=True).stdout.split()
+    assert float(total) == 600 * 100
+    assert int(peak_kb) < 200_000

@@ -1,0 +1,105 @@
+import gzip
+import itertools
+
+import mrcfile
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+
+from scripts import render_builtin
+from uvtomo.arrays import disc_mask
+from uvtomo.errors import InputError
+from uvtomo.io.images import BUILTIN_PATH, load_image, render_source
+from uvtomo.io.maps import flatten_map, read_header
+
+
+def test_the_built_in_image_is_what_its_script_renders(shared_data):
+    atoms = render_builtin.read_atoms(str(shared_data / "ribosome" / "6zu5.cif.gz"))
+    rendered = render_builtin.central_slice(*atoms) * disc_mask(608)
+    assert np.abs(load_image("builtin") - rendered / rendered.max()).max() < 1e-5
+    assert BUILTIN_PATH.stat().st_size < 1_000_000
+
+
+@pytest.mark.parametrize("stored", list(itertools.permutations(range(3))))
+@pytest.mark.parametrize("dtype", ["<f4", ">i2"])
+def test_a_map_flattens_alike_in_any_axis_and_byte_order(tmp_path, stored, dtype):
+    volume = np.random.default_rng(0).integers(-50, 50, (9, 10, 11)).astype(dtype)  # z, y, x
+    with mrcfile.new(tmp_path / "a.map.gz", compression="gzip") as mrc:
+        mrc.set_data(np.ascontiguousarray(volume.transpose(stored)))
+        mrc.header.maps, mrc.header.mapr, mrc.header.mapc = (3 - axis for axis in stored)
+        mrc.set_extended_header(np.zeros(80, "V1"))
+    for number, axis in enumerate("zyx"):
+        assert (flatten_map(tmp_path / "a.map.gz", axis, 3) == volume.take(3, number)).all()
+        assert (flatten_map(tmp_path / "a.map.gz", axis, None) == volume.sum(number)).all()
+
+
+def test_a_real_map_with_permuted_axes_matches_mrcfile(shared_data):
+    path = shared_data / "maps" / "emd_3001.map.gz"
+    by_y_x_z = mrcfile.read(path)
+    assert flatten_map(path, "z", None) == pytest.approx(by_y_x_z.sum(axis=2), abs=1e-4)
+    assert read_header(shared_data / "maps" / "emd_3197.map.gz").pixel_size == pytest.approx(11.4)
+
+
+@pytest.mark.parametrize("render", ["slice", "projection"])
+@pytest.mark.parametrize(
+    "name", ["emd_3197.map.gz", "emd_3001.map.gz", "ribosome_70S.mrc", "betaGal.mrc"]
+)
+def test_real_maps_give_a_disc_with_a_positive_mean(shared_data, name, render):
+    image = load_image(shared_data / "maps" / name, render)
+    assert not image[~disc_mask(len(image))].any()
+    assert image.mean() > 0.05 * np.abs(image).mean()
+
+
+def test_the_solvent_level_is_subtracted(tmp_path):
+    volume = np.full((16, 16, 16), -3, np.float32)
+    volume[6:10, 6:10, 6:10] = 2
+    mrcfile.write(tmp_path / "cube.mrc", volume, voxel_size=2.5)
+    source = render_source(tmp_path / "cube.mrc")
+    assert (source.pixels == volume[8] + 3).all()
+    assert (source.rendering, source.pixel_size) == ("central z slice", 2.5)
+    np.save(tmp_path / "cube.npy", volume)
+    assert (load_image(tmp_path / "cube.npy", "projection", "x") == 4 * source.pixels).all()
+
+
+@pytest.mark.parametrize("suffix", ["npy", "tif", "png"])
+def test_a_picture_keeps_its_values_and_is_padded_to_a_square(tmp_path, suffix):
+    picture = np.arange(200, dtype=np.uint16).reshape(10, 20) * 300
+    writers = {
+        "npy": np.save,
+        "tif": tifffile.imwrite,
+        "png": lambda p, a: Image.fromarray(a).save(p),
+    }
+    writers[suffix](tmp_path / f"a.{suffix}", picture)
+    expected = np.pad(picture, ((5, 5), (0, 0))) * disc_mask(20)
+    assert (load_image(tmp_path / f"a.{suffix}") == expected).all()
+
+
+def test_bad_images_are_refused_with_their_cause(tmp_path):
+    mrcfile.write(tmp_path / "whole.mrc", np.random.default_rng(0).random((12, 12, 12), np.float32))
+    whole = (tmp_path / "whole.mrc").read_bytes()
+    packed = bytearray(gzip.compress(whole))
+    packed[-6] ^= 1
+    (tmp_path / "crc.map.gz").write_bytes(packed)
+    (tmp_path / "short.mrc").write_bytes(whole[:-100])
+    for name in ("text.mrc", "text.png", "text.tif", "text.npy", "text.doc"):
+        (tmp_path / name).write_text("no image " * 200)
+    np.save(tmp_path / "nan.npy", np.full((9, 9), np.nan))
+    np.save(tmp_path / "blank.npy", np.zeros((9, 9)))
+    np.save(tmp_path / "row.npy", np.ones(9))
+    np.save(tmp_path / "pickled.npy", np.array([{}]))
+    causes = {
+        "crc.map.gz": "damaged",
+        "short.mrc": "cut off",
+        "text.mrc": "not an MRC map",
+        "text.doc": "use one of",
+        "nan.npy": "NaN",
+        "blank.npy": "blank",
+        "row.npy": "not a real image",
+        "absent.png": "not a file",
+    } | dict.fromkeys(["text.png", "text.tif", "text.npy", "pickled.npy"], "cannot be read")
+    for name, cause in causes.items():
+        with pytest.raises(InputError, match=cause):
+            load_image(tmp_path / name)
+    with pytest.raises(InputError, match="from 0 to 11"):
+        load_image(tmp_path / "whole.mrc", index=12)

@@ -1,0 +1,161 @@
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from conftest import ROOT
+from mirror import dead_mirror, mirror
+from workflow_runs import ENVIRONMENT, checkout, command, planned, snakemake
+
+from uvtomo.fourier.projection import project
+from uvtomo.io.images import render_source, shrink
+
+FIGURE = "results/figures/error_vs_views.pdf"
+TABLE = "results/tables/error_vs_views.csv"
+REDRAW = {"gather": 1, "error_vs_views": 1}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = checkout(tmp_path_factory.mktemp("built"))
+    snakemake(folder, FIGURE)
+    return folder
+
+
+@pytest.fixture
+def copy(built, tmp_path):
+    return shutil.copytree(built, tmp_path / "copy")
+
+
+def edit(path):
+    path.write_text(path.read_text() + "# An edit.\n")
+
+
+def test_one_figure_runs_only_its_own_cases_and_only_once(built):
+    assert len(list(built.glob("results/cache/*/views/*.npz"))) == 2
+    assert {path.stem for path in built.glob("results/figures/*")} == {"error_vs_views"}
+    table = pd.read_csv(built / TABLE)
+    assert set(table.image) == {"builtin"}
+    assert table["mean"].between(0.01, 0.6).all()
+    assert planned(built, FIGURE) == {}
+
+
+def test_an_edit_reruns_the_stages_that_import_it_and_no_others(copy):
+    edit(copy / "scripts/figures/error_vs_views.py")
+    edit(copy / "src/uvtomo/angles/em.py")
+    assert planned(copy, FIGURE) == {"error_vs_views": 1}
+    edit(copy / "src/uvtomo/paper/eigenmaps.py")
+    assert planned(copy, FIGURE) == {"order": 2, "score": 2} | REDRAW
+
+
+def test_a_new_seed_or_n_computes_only_the_new_cases(built):
+    sweep = {"views": [100, 150, 200], "kappa": [1.0], "noise": ["5e-2"]}
+    jobs = planned(built, FIGURE, seeds=[0, 1], experiments={"error_vs_views": sweep})
+    assert jobs == {"simulate": 4, "order": 4, "score": 4} | REDRAW
+
+
+def kill_when(folder, pattern):
+    run = subprocess.Popen(
+        command(folder, FIGURE),
+        cwd=folder,
+        env=ENVIRONMENT,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    while not list(folder.glob(pattern)):
+        assert run.poll() is None, "the run ended before it could be killed"
+        time.sleep(0.002)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.wait()
+
+
+def test_a_killed_run_resumes_and_gives_the_same_table_on_one_core(built, tmp_path):
+    checkout(tmp_path)
+    kill_when(tmp_path, "results/logs/*/order/*.log")
+    # Leave the worst that a job could: half a file under the final name.
+    for log in tmp_path.glob("results/logs/*/order/*.log"):
+        orders = tmp_path / "results/cache" / log.parts[-3] / "orders"
+        for suffix in ("npz", "csv"):
+            (orders / f"{log.stem}.{suffix}").write_bytes(b"PK")
+    snakemake(tmp_path, "--cores=1", FIGURE)
+    assert (tmp_path / TABLE).read_bytes() == (built / TABLE).read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "logs/*/render.log",
+        "cache/*/views/*.npz",
+        "cache/*/orders/*.npz",
+        "cache/*/scores/*.csv",
+        "cache/*/sweeps/*.csv",
+        "figures/.partial*",
+        "figures/*.pdf",
+    ],
+)
+def test_a_run_resumes_whenever_it_was_killed(built, tmp_path, moment):
+    kill_when(checkout(tmp_path), f"results/{moment}")
+    snakemake(tmp_path, FIGURE)
+    for output in (TABLE, FIGURE):
+        assert (tmp_path / output).read_bytes() == (built / output).read_bytes()
+
+
+def test_offline_the_run_says_twice_that_it_falls_back_and_then_takes_the_real_map(
+    copy, shared_data
+):
+    (copy / TABLE).unlink()
+    with dead_mirror() as dead:
+        printed = snakemake(copy, TABLE, image="EMD-26959", emdb_mirrors=[dead])
+    start, middle, end = printed.split("uses the BUILT-IN image")
+    assert "Finished job" in middle
+    assert "Finished job" not in start + end
+    assert "--cores 1 fetch" in end
+    assert set(pd.read_csv(copy / TABLE).image) == {"builtin"}
+
+    with mirror({"EMD-26959": (shared_data / "maps/emd_3197.map.gz").read_bytes()}) as server:
+        printed = snakemake(copy, "provenance", image="EMD-26959", emdb_mirrors=[server.root])
+    assert "BUILT-IN" not in printed
+    assert '"image": "EMD-26959"' in (copy / "results/provenance.json").read_text()
+    assert not (copy / FIGURE).exists()
+    assert list(copy.glob("results/previous/builtin-*/figures/error_vs_views.pdf"))
+
+
+def test_a_misspelt_key_stops_the_run_without_a_traceback(built):
+    printed = snakemake(built, status=1, seedz=3)
+    assert "seedz: unknown key; did you mean seeds?" in printed
+    assert "Traceback" not in printed
+
+
+def test_a_batch_outlives_doubtful_and_unreadable_scans(tmp_path):
+    rng, scans = np.random.default_rng(0), tmp_path / "my scans"
+    scans.mkdir()
+    image = shrink(render_source("builtin"), 64).pixels
+    np.save(scans / "good one.npy", project(image, rng.uniform(0, 2 * np.pi, 300)))
+    np.save(scans / "noise.npy", rng.standard_normal((100, 32)))
+    (scans / "=empty.tif").touch()
+    snakemake(checkout(tmp_path), scans="my scans")
+    table = pd.read_csv(tmp_path / "results/tables/scans.csv", index_col="scan")
+    verdicts = {"'=empty.tif": "refused", "good one.npy": "trusted", "noise.npy": "doubtful"}
+    assert table.verdict.to_dict() == verdicts
+    assert "empty" in table.reasons["'=empty.tif"]
+    assert (tmp_path / "results/scans/noise.npy/image.tif").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["file", "download"])
+def test_the_smoke_workflow_runs_on_a_real_map(tmp_path, shared_data, source):
+    smoke = yaml.safe_load((ROOT / "config/smoke.yaml").read_text())
+    with mirror({"EMD-3197": (shared_data / "maps/emd_3197.map.gz").read_bytes()}, "cut") as server:
+        image = "EMD-3197" if source == "download" else str(shared_data / "maps/ribosome_70S.mrc")
+        config = {"base": smoke, "image": image, "emdb_mirrors": [server.root]}
+        snakemake(checkout(tmp_path), **config)
+        assert planned(tmp_path, **config) == {}
+    for table in tmp_path.glob("results-smoke/tables/*.csv"):
+        assert set(pd.read_csv(table).image) == {image.split("/")[-1]}
+    assert len(list(tmp_path.glob("results-smoke/figures/*.pdf"))) == 15

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+import yaml
+from conftest import ROOT
+from mirror import dead_mirror, mirror
+
+from scripts.cases import Case
+from scripts.planning.config import resolve_config
+from scripts.planning.jobs import lock_results
+from scripts.planning.source import choose_source
+from scripts.planning.sweeps import sweep_cases
+from uvtomo.errors import InputError
+
+
+def config(**changes):
+    settings = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    for path, value in changes.items():
+        *parents, key = path.split("__")
+        section = settings
+        for parent in parents:
+            section = section[parent]
+        section[key] = value
+    return resolve_config(settings)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("imgae", "builtin"),
+        ("render", "slab"),
+        ("nufft", "fast"),
+        ("seeds", []),
+        ("seeds", [1, 1]),
+        ("seeds", [-1]),
+        ("seeds", True),
+        ("emdb_mirrors", ["example"]),
+        ("offline_fallback", "yes"),
+        ("scans", "no such folder"),
+        ("s2__reach", 1),
+        ("experiments__error_vs_view", {}),
+        ("experiments__kappa2__noises", [0.1]),
+        ("experiments__kappa2__noise", [-0.1]),
+        ("experiments__kappa2__noise", [float("nan")]),
+        ("experiments__kappa2__noise", ["0.1", 0.10]),
+        ("experiments__kappa2__kappa", 2),
+        ("experiments__kappa2__views", [100.5]),
+        ("experiments__kappa2__views", [3]),
+        ("experiments__error_vs_misordered__misordered", [6000]),
+        ("experiments__auto_errors__around__kappa", "high"),
+    ],
+)
+def test_a_wrong_key_or_value_is_refused_by_name(key, value):
+    with pytest.raises(InputError, match=key.replace("__", ".") + ":"):
+        config(**{key: value})
+
+
+def test_rendering_options_that_would_be_ignored_are_refused():
+    with pytest.raises(InputError, match="one fixed slice"):
+        config(image="builtin", render="projection")
+    with pytest.raises(InputError, match="index:"):
+        config(render="projection", index=3)
+
+
+def test_text_from_the_command_line_becomes_numbers_and_null():
+    settings = config(seeds="3", offline_fallback="null", experiments__kappa2__noise=["1e-3"])
+    assert (settings["seeds"], settings["offline_fallback"]) == ([0, 1, 2], None)
+    assert settings["experiments"]["kappa2"]["noise"] == [0.001]
+
+
+def test_figures_share_their_common_cases():
+    cases = sweep_cases(config())
+    assert len(cases["error_vs_views"]) == 6 * 2 * 10
+    assert set(cases["error_vs_noise"]) <= set(cases["misordered_vs_noise"])
+    assert set(cases["kappa2_views"]) & set(cases["kappa2_noise"]) == set(
+        cases["kappa2_misordered"]
+    )
+
+
+def test_a_cases_draws_depend_on_its_own_parameters_alone():
+    case = Case(500, 0.33, 1e-5, 7)
+    assert Case.parse(case.name) == case
+    others = [case._replace(seed=8), case._replace(views=501), case._replace(kappa=1)]
+    draws = [one.rng("angles").random() for one in (case, *others)] + [case.rng("noise").random()]
+    assert len(set(draws)) == 5
+    assert Case.parse(case.name).rng("angles").random() == draws[0]
+
+
+def test_only_the_papers_entry_falls_back_and_only_when_nothing_answers(tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+    def chosen(*roots, **changes):
+        settings = config(emdb_mirrors=list(roots), downloads=str(tmp_path), **changes)
+        return choose_source(settings, may_probe=True).name
+
+    with dead_mirror() as dead, mirror({}) as lacks_the_map:
+        assert chosen(dead) == "builtin"
+        assert chosen(dead, lacks_the_map.root) == "EMD-26959"
+        assert chosen(dead, offline_fallback=None) == "EMD-26959"
+        assert chosen(dead, image="EMD-3197") == "EMD-3197"
+        with pytest.raises(InputError, match="not a file"):
+            chosen(dead, image="absent.mrc")
+        (tmp_path / "emd_26959.map.gz").write_text("corrupt")
+        assert chosen(dead) == "EMD-26959"
+
+
+def test_each_image_and_rendering_has_a_cache_of_its_own(tmp_path):
+    keys = set()
+    for value in (1, 2):
+        np.save(tmp_path / "same name.npy", np.full((9, 9, 9), value))
+        for render in ("slice", "projection"):
+            settings = config(image=str(tmp_path / "same name.npy"), render=render)
+            keys.add(choose_source(settings, may_probe=False).key)
+    assert len(keys) == 4
+
+
+def test_two_runs_cannot_hold_one_results_folder(tmp_path):
+    lock_results(str(tmp_path))
+    with pytest.raises(InputError, match="Another run"):
+        lock_results(str(tmp_path))
