@@ -20,7 +20,7 @@ MISORDERED_LABEL = r"misordered views $N_{\bar\delta}$"
 Look = tuple[str, str, str]
 SETTINGS: dict[str, Look] = {
     "S1": ("S1: true order", style.BLUE, "o"),
-    "S2": ("S2: shuffles and shifts", style.ORANGE, "s"),
+    "S2": ("S2: shuffles and shifts", style.PURPLE, "s"),
     "S3": ("S3: eigenmaps", style.VERMILION, "x"),
 }
 
@@ -96,5 +96,8 @@ def panel_row(jobs: Sequence[tuple[Panel, pd.DataFrame]], **sharing: Any) -> sty
     """Draw panels side by side under one legend."""
     figure, axes = style.panels(1, len(jobs), **sharing)
     numbers = [panel(one, rows) for one, (panel, rows) in zip(axes[0], jobs, strict=True)]
+    if sharing:
+        for one in axes[0, 1:]:
+            one.set_ylabel("")
     style.legend_above(figure)
     return figure, pd.concat(numbers)

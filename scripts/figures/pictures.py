@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
 from matplotlib.image import AxesImage
 
 from scripts.figures import style
@@ -23,7 +24,9 @@ def show(axes: Axes, image: FloatArray, truth: FloatArray, label: str = "") -> A
     axes.spines[:].set_visible(False)
     if label:
         box = {"facecolor": "black", "edgecolor": "none", "alpha": 0.6, "pad": 1}
-        axes.text(0.03, 0.03, label, color="white", size=7, transform=axes.transAxes, bbox=box)
+        axes.text(
+            0.03, 0.97, label, va="top", color="white", size=7, transform=axes.transAxes, bbox=box
+        )
     return drawn
 
 
@@ -32,28 +35,40 @@ def load_cases(paths: tuple[str, ...]) -> list[dict[str, Any]]:
     return [{key: value[()] for key, value in np.load(path).items()} for path in paths]
 
 
+def draw_truth(block: SubFigure, truth: FloatArray) -> None:
+    """Draw the truth with the grey scale that every cell shares."""
+    axes = block.subplots()
+    scale = axes.inset_axes((1.04, 0, 0.04, 1))
+    block.colorbar(show(axes, truth, truth), cax=scale, label="density")
+    axes.set_title("truth")
+
+
+def draw_grid(block: SubFigure, truth: FloatArray, cases: list[dict[str, Any]]) -> None:
+    """Draw the cases of one κ, with N down the rows and f_n along the columns."""
+    counts, levels = (sorted({case[key] for case in cases}) for key in ("views", "noise"))
+    cells = block.subplots(len(counts), len(levels), squeeze=False)
+    for case in cases:
+        cell = cells[counts.index(case["views"]), levels.index(case["noise"])]
+        show(cell, case["image"], truth, f"E = {case['error']:.3f}")
+    for cell, count in zip(cells[:, 0], counts, strict=True):
+        cell.set_ylabel(f"N = {count}")
+    for cell, level in zip(cells[0], levels, strict=True):
+        cell.set_title(f"κ = {cases[0]['kappa']:g}, $f_n$ = {level:g}", size=7.5)
+
+
 def grids(image_path: str, *picture_paths: str) -> style.Drawing:
-    """Draw the truth, and for each κ a grid of N (rows) by f_n (columns); two blocks a line."""
+    """Draw the truth and a grid for each κ, two blocks to a line."""
     truth, cases = np.load(image_path)["image"], load_cases(picture_paths)
     numbers = pd.DataFrame(cases).drop(columns="image").assign(setting="S3")
-    kappas, counts, levels = (sorted(set(numbers[key])) for key in ("kappa", "views", "noise"))
-    lines = len(kappas) // 2 + 1
-    block_height = min(4.0, 3.3 * len(counts) / len(levels)) + 0.35
-    figure = style.page(lines * block_height)
-    blocks: Any = figure.add_gridspec(lines, 2)
-    # With an even number of grids, the truth has the first line to itself.
+    kappas = sorted(set(numbers.kappa))
+    height = min(4.0, 3.25 * numbers.views.nunique() / numbers.noise.nunique()) + 0.3
+    # With an even number of grids, the truth has a line to itself.
     spare = 1 - len(kappas) % 2
-    axes = figure.add_subplot(blocks[0, : 1 + spare])
-    figure.colorbar(show(axes, truth, truth), ax=axes, label="density", shrink=0.7)
-    axes.set_title("truth")
+    heights = [2.0] * spare + [height] * ((len(kappas) + 1) // 2)
+    figure = style.page(sum(heights))
+    places = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    draw_truth(figure.add_subfigure(places[0, : 1 + spare]), truth)
     for place, kappa in enumerate(kappas, start=1 + spare):
-        grid = blocks[place].subgridspec(len(counts), len(levels), wspace=0, hspace=0)
-        cells = grid.subplots(squeeze=False)
-        for case in (case for case in cases if case["kappa"] == kappa):
-            cell = cells[counts.index(case["views"]), levels.index(case["noise"])]
-            show(cell, case["image"], truth, f"E = {case['error']:.3f}")
-        for cell, count in zip(cells[:, 0], counts, strict=True):
-            cell.set_ylabel(f"N = {count}")
-        for cell, level in zip(cells[0], levels, strict=True):
-            cell.set_title(f"κ = {kappa:g}, $f_n$ = {level:g}", size=7.5)
+        chosen = [case for case in cases if case["kappa"] == kappa]
+        draw_grid(figure.add_subfigure(places[place]), truth, chosen)
     return figure, numbers

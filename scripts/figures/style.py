@@ -15,7 +15,6 @@ from uvtomo.io.atomic import atomic_path
 Drawing = tuple[Figure, pd.DataFrame]
 
 PAGE_WIDTH = 7.2  # inches
-FOOTER_HEIGHT = 0.16
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Markers differ as well.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -33,15 +32,14 @@ SETTINGS: dict[Any, Any] = {
     "image.cmap": "gray",
     "pdf.fonttype": 42,
     "savefig.dpi": 200,
+    "savefig.bbox": "tight",
+    "savefig.pad_inches": 0.04,
 }
 
 
 def page(height: float, width: float = PAGE_WIDTH) -> Figure:
-    """Start a figure of this size in inches, with room under it for the image's name."""
-    figure = Figure(figsize=(width, height + FOOTER_HEIGHT))
-    footer = FOOTER_HEIGHT / (height + FOOTER_HEIGHT)
-    figure.set_layout_engine("constrained", rect=(0, footer, 1, 1 - footer))
-    return figure
+    """Start a figure of this size in inches."""
+    return Figure(figsize=(width, height), layout="constrained")
 
 
 def panels(rows: int, columns: int, height: float = 2.7, **sharing: Any) -> tuple[Figure, Any]:
@@ -66,7 +64,7 @@ def run(draw: Callable[..., Drawing]) -> None:
     matplotlib.rcParams.update(SETTINGS)
     figure, numbers = draw(*inputs)
     credit = f"Image: {source['image']} ({source['rendering']}), {source['role']}".rstrip(", ")
-    figure.text(0.995, 0.005, credit, ha="right", va="bottom", size=6, color=GREY, parse_math=False)
+    figure.text(1, 0, credit, ha="right", va="top", size=6, color=GREY, parse_math=False)
     for path, metadata in ((pdf, {"CreationDate": None}), (png, {"Source": credit})):
         with atomic_path(Path(path)) as temporary:
             figure.savefig(temporary, format=Path(path).suffix[1:], metadata=metadata)
