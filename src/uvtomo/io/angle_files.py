@@ -27,6 +27,7 @@ def read_angles(
     ``unit`` is ``"degrees"``, ``"radians"`` or None: degrees, unless a heading says otherwise.
     Rows that name the views' files (``names``), or number the views, may come in any order.
     """
+    angles: FloatArray
     with blaming(path):
         if path.suffix.lower() == ".npy":
             angles, heading = np.array(read_npy(path).views, np.float64).squeeze(), ""
@@ -58,18 +59,17 @@ def _table(path: Path) -> Table:
         pairs = read_table(path, ",")
     except InputError:
         return table
-    if len(pairs.rows[0]) != 2:
+    if len(pairs.rows[0]) != 2 or len(set(pairs.column(1))) == 1:
         return table
     if pairs.header is not None and all(pairs.header):
         unit_only = set(words(pairs.header[1])) <= {"in", *DEGREES, *RADIANS}
         if not (unit_only and set(words(pairs.header[0])) & ANGLE_WORDS):
             return pairs
     elif table.header is None and _counts(pairs.numbers(slice(0, 1))[:, 0], in_order=True):
-        if len(set(pairs.column(1))) > 1:
-            raise InputError(
-                f"{cells[1]!r} could be an index and an angle, or one angle with a decimal comma; "
-                "add a header line such as view,angle_deg or angle_deg"
-            )
+        raise InputError(
+            f"{cells[-1]!r} could be an index and an angle, or one angle with a decimal comma; "
+            "add a header line such as view,angle_deg or angle_deg"
+        )
     return table
 
 

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,8 +17,11 @@ from uvtomo.limits import MAX_TEXT_BYTES
 DELIMITERS = ("\t", ";", "|", " ", ",")  # A tie goes to the earlier; " " is any run of blanks.
 NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([ed][+-]?\d+)?|[+-]?(nan|inf(inity)?)", re.I)
 MISSING = {"", "na", "n/a", "#n/a", "#num!", "null", "none", "-", "--"}
+LEADS = re.compile(
+    r"total|sum|mean|average|angle|theta|view|pixel|index", re.I
+)  # A row of numbers.
 COMMENTS = ("#", "%", "//")
-LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '", "\ufeff\u200b\x1a°")
+LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'", "\ufeff\u200b\x1a°")
 SWAP = str.maketrans(",.", ".,")
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -94,7 +98,9 @@ def _lines(path: Path) -> list[str]:
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError("it is not a text file")
-    return re.split(r"\r\n|\n|\r", text if text.isascii() else text.translate(LOOKALIKES))
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(LOOKALIKES)
+    return re.split(r"\r\n|\n|\r", text)
 
 
 def _is_comment(line: str) -> bool:
@@ -133,24 +139,26 @@ def _find_delimiter(lines: list[str]) -> str:
 
 def _is_data(row: list[str]) -> bool:
     filled = [cell for cell in row[:64] if cell.lower() not in MISSING]
-    return not filled or sum(map(is_number, filled)) >= min(len(filled) / 2, 3)
+    return sum(map(is_number, filled)) >= max(1, min(len(filled) / 2, 3))
 
 
 def _body(rows: list[tuple[int, list[str]]]) -> tuple[int, int]:
     """Find the first and last rows of data, past titles and notes that hold a number too."""
-    data = [index for index, (_, row) in enumerate(rows) if _is_data(row) and any(row)]
+    data = [index for index, (_, row) in enumerate(rows) if _is_data(row)]
     if not data:
         raise InputError("it holds no rows of numbers")
     typical = rows[data[len(data) // 2]][1]
     numeric = [index for index, cell in enumerate(typical) if is_number(cell)]
 
-    def has_words(row: list[str]) -> bool:
+    def is_note(row: list[str]) -> bool:
         cells = (row[index] for index in numeric if index < len(row))
-        words = any(not is_number(cell) and cell.lower() not in MISSING for cell in cells)
-        return words and (len(row) <= 8 or not is_number(row[0]))
+        if all(is_number(cell) or cell.lower() in MISSING for cell in cells):
+            return False
+        # A row of data with one bad cell is no note: it has to be refused, not dropped.
+        return sum(map(is_number, row)) < 3 or LEADS.match(row[0]) is not None
 
-    first = next((index for index in data if not has_words(rows[index][1])), data[0])
-    last = next((index for index in data[::-1] if not has_words(rows[index][1])), data[-1])
+    first = next((index for index in data if not is_note(rows[index][1])), data[0])
+    last = next((index for index in data[::-1] if not is_note(rows[index][1])), data[-1])
     return first, last
 
 

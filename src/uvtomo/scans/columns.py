@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.mapped import spread
-from uvtomo.scans.gaps import belongs_to_object, column_roughness
+from uvtomo.scans.gaps import belongs_to_object, column_roughness, fill_gaps
 
 WIDEST = 3  # Adjacent erratic pixels.
 STANDS_OUT = 4.0  # Times the neighbours' departure from their own neighbours.
@@ -16,10 +16,15 @@ def find_bad_columns(views: FloatArray) -> BoolArray:
     """Mark the columns that carry no usable signal."""
     bad = np.zeros(views.shape[1], bool)
     few = spread(views, 512)
-    for run in _stuck_runs(few) + _erratic_runs(few):
-        suspect = np.zeros(views.shape, bool)
-        suspect[:, run] = True
-        bad[run] |= not belongs_to_object(views, suspect)
+    for run in _stuck_runs(few):
+        bad[run] = True
+    erratic = _erratic(few)
+    # Faults can cancel in the totals, so the erratic columns are judged together.
+    if (erratic & ~bad).any():
+        views = views.copy()
+        fill_gaps(views, np.broadcast_to(bad, views.shape))
+        if not belongs_to_object(views, np.broadcast_to(erratic | bad, views.shape), tolerance=0.1):
+            bad |= erratic
     return bad
 
 
@@ -42,12 +47,19 @@ def _stuck_runs(views: FloatArray) -> list[slice]:
     ]
 
 
-def _erratic_runs(views: FloatArray) -> list[slice]:
+def _erratic(views: FloatArray) -> BoolArray:
     """Find columns whose departure from their neighbours changes from view to view."""
     departure = views - ndimage.median_filter(views, (1, 2 * WIDEST + 1), mode="mirror")
-    low, high = np.quantile(departure, [0.05, 0.95], axis=0)
-    change = high - low
+    change = _range_over_views(departure)
     usual = np.maximum(
         ndimage.grey_opening(change, WIDEST + 1, mode="mirror"), 3.3 * column_roughness(views)
     )
-    return runs(change > np.maximum(STANDS_OUT * usual, SMALLEST))
+    # The outermost columns have neighbours on one side only, so a changing slope shows in them.
+    usual[:2] = np.maximum(usual[:2], _range_over_views(views[:, 2] - views[:, 4]))
+    usual[-2:] = np.maximum(usual[-2:], _range_over_views(views[:, -3] - views[:, -5]))
+    return change > np.maximum(STANDS_OUT * usual, SMALLEST)
+
+
+def _range_over_views(values: FloatArray) -> FloatArray:
+    low, high = np.quantile(values, [0.05, 0.95], axis=0)
+    return high - low

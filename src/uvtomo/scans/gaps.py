@@ -23,16 +23,17 @@ def fill_gaps(views: FloatArray, missing: BoolArray) -> None:
     views[view, column] = before + weight * (after - before)
 
 
-def belongs_to_object(views: FloatArray, suspect: BoolArray) -> bool:
+def belongs_to_object(views: FloatArray, suspect: BoolArray, tolerance: float) -> bool:
     """Say whether the ``suspect`` samples are needed to keep the total of each view the same.
 
     Every view of one object has the same total. A detector fault disturbs it; a thin feature of
-    the object is part of it, and filling that in would make the totals less steady.
+    the object is part of it, and filling that in would make the totals less steady, by more
+    than the fraction ``tolerance``.
     """
     filled = views.copy()
     fill_gaps(filled, suspect)
     before, after = (float(v.sum(axis=1, dtype=np.float64).std()) for v in (views, filled))
-    return after > (1 + 2 / np.sqrt(len(views))) * before
+    return after > (1 + tolerance) * before
 
 
 def column_roughness(views: FloatArray) -> FloatArray:

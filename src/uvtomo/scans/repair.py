@@ -25,7 +25,7 @@ class Faults:
 
     dead: BoolArray
     stripes: FloatArray
-    spot_threshold: FloatArray
+    spot_threshold: FloatArray | None
 
 
 def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) -> NDArray[Any]:
@@ -46,7 +46,9 @@ def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) ->
         missing = ~np.isfinite(views) & ~faults.dead
         views -= faults.stripes.astype(views.dtype)
         fill_gaps(views, missing | faults.dead)
-        spots = find_spots(views, faults.spot_threshold.astype(views.dtype))
+        spots = np.zeros_like(missing)
+        if faults.spot_threshold is not None:
+            spots = find_spots(views, faults.spot_threshold.astype(views.dtype))
         fill_gaps(views, spots)
         tally["missing"] += int(missing.sum())
         tally["spots"] += int(spots.sum())
@@ -64,11 +66,11 @@ def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
     views = exposure.line_integrals(sample)
     width = views.shape[1]
     missing = ~np.isfinite(views)
-    dead = missing.all(axis=0)
+    dead = np.asarray(missing.all(axis=0))
     fill_gaps(views, missing)
     span = float(np.median(np.ptp(views, axis=1)))
     if span == 0 or width < MIN_WIDTH:
-        return Faults(dead, np.zeros(width), np.full(width, np.inf))
+        return Faults(dead, np.zeros(width), None)
     low, high = np.quantile(mapped.spread(views, 256), [0.01, 0.99])
     span = min(span, float(high - low) or span)  # Each estimate alone can be blown up by a fault.
     views = (views / span).astype(np.float32)  # The finders take a range of about 1.

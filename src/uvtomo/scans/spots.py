@@ -14,7 +14,8 @@ ALIKE = 6  # Views that are asked whether they show the same feature.
 
 def spot_heights(views: FloatArray) -> FloatArray:
     """Measure how far each sample lies above, or below, both of the samples ``REACH`` away."""
-    padded = np.pad(views, ((0, 0), (REACH, REACH)), mode="reflect")
+    # At a border, the sample twice as far on the inner side stands in for the missing one.
+    padded = np.hstack([views[:, 2 * REACH : 3 * REACH], views, views[:, -3 * REACH : -2 * REACH]])
     left, right = padded[:, : -2 * REACH], padded[:, 2 * REACH :]
     nearest = np.minimum(np.maximum(views, np.minimum(left, right)), np.maximum(left, right))
     return views - nearest
@@ -32,7 +33,7 @@ def find_spots(views: FloatArray, threshold: FloatArray) -> BoolArray:
     heights = spot_heights(views)
     spots = np.abs(heights) > threshold
     # A view that is rough all over is junk, which is found later and must stay recognisable.
-    spots[spots.sum(axis=1) > max(3 * REACH, 0.05 * views.shape[1])] = False
+    spots[spots.sum(axis=1) > max(4 * REACH, 0.15 * views.shape[1])] = False
     if not spots.any() or len(views) <= ALIKE:
         return np.zeros_like(spots)
     view, column = np.nonzero(spots)
@@ -42,8 +43,15 @@ def find_spots(views: FloatArray, threshold: FloatArray) -> BoolArray:
     nearby = views[alike[:, :, None], window[:, None, :]]
     shortfall = (views[view, column, None, None] - nearby) / heights[view, column, None, None]
     spots[view, column] = (shortfall.min(axis=2) < 0.5).sum(axis=1) < 2
-    if spots.any() and belongs_to_object(views, spots):
-        spots[:] = False
+    # A handful that barely pass are as likely the object's sharpest detail, and do no harm.
+    slight = spots.mean() < 1e-3 and (np.abs(heights) < 2 * threshold)[spots].all()
+    if slight or belongs_to_object(views, spots, tolerance=3 / len(views)):  # Odds of 20 to 1.
+        return np.zeros_like(spots)
+    view, column = np.nonzero(spots)
+    for side in (-1, 1):  # The rim of a wider spot.
+        beside = np.clip(column + side, 0, views.shape[1] - 1)
+        rim = np.abs(views[view, beside] - views[view, column]) < np.abs(heights[view, column]) / 2
+        spots[view[rim], beside[rim]] = True
     return spots
 
 

@@ -97,6 +97,9 @@ def _is_lone_stripe(
     for twin in mirrors[:, peak]:
         if (pattern[max(twin - 1, 0) : max(twin + 2, 0)] / pattern[peak] > 0.4).any():
             return False
+    if min(peak, len(profile) - 1 - peak) < 5:  # With one side unseen, that side must be level.
+        inner = profile[run.stop :][:8] if peak < 5 else profile[: run.start][-8:]
+        return bool(np.ptp(inner) < 0.4 * abs(pattern[peak]))
     # An edge leaves a step between the two sides, once their slopes are allowed for.
     at = np.array([run.start - 5, run.start - 2, run.stop + 1, run.stop + 4])
     far_left, left, right, far_right = profile[np.clip(at, 0, len(profile) - 1)]

@@ -89,10 +89,13 @@ def _series(path: Path) -> str:
 def _sort_by_role(paths: list[Path]) -> dict[str | None, list[Path]]:
     """Split files into flats, darks and (under None) the rest."""
     roles = {path: _role(path.stem) for path in paths}
-    if paths and all(roles.values()):  # The sample's own name, as in white_oak_001.tif.
-        longest = Counter(map(_series, paths)).most_common(1)[0][0]
-        own = frozenset(words(longest))
-        roles = {p: None if _series(p) == longest else _role(p.stem, own) for p in paths}
+    sizes: Counter[str] = Counter()
+    for path in paths:
+        sizes[_series(path) if roles[path] else ""] += path.stat().st_size
+    for largest, size in sizes.most_common(1):
+        if size > 3 * sizes[""]:  # The word is the sample's own name, as in white_oak_001.tif.
+            own = frozenset(words(largest))
+            roles = {p: None if _series(p) == largest else _role(p.stem, own) for p in paths}
     return {role: [path for path in paths if roles[path] == role] for role in (None, *ROLES)}
 
 

@@ -19,7 +19,6 @@ from uvtomo.mapped import BLOCK_BYTES
 
 EXCHANGE = re.compile(r"exchange(_\d+)?/data")
 NXTOMO_KEYS = {"views": 0, "flats": 1, "darks": 2}  # 3 marks an invalid frame.
-DEEPEST = 12  # Groups within groups.
 
 
 def read_hdf5(path: Path, dataset: str | None) -> Scan:
@@ -59,8 +58,7 @@ def _numeric_arrays(group: h5py.Group, prefix: str, seen: set[Any]) -> Iterator[
             if item.attrs.get("MATLAB_class") not in (b"char", "char"):
                 yield prefix + name, item
         elif isinstance(item, h5py.Group) and item.id not in seen and not name.startswith("#"):
-            if prefix.count("/") < DEEPEST:
-                yield from _numeric_arrays(item, f"{prefix}{name}/", seen)
+            yield from _numeric_arrays(item, f"{prefix}{name}/", seen)
 
 
 def _image_key(file: h5py.File, name: str) -> str | None:

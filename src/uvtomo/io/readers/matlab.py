@@ -15,7 +15,7 @@ NOT_NUMBERS = {"char", "cell", "struct", "object", "sparse", "function", "opaque
 
 
 def read_matlab(path: Path, dataset: str | None) -> Scan:
-    """Read the one matrix of the file, or the one named ``dataset`` (``name/field`` in a struct)."""
+    """Read the file's one matrix, or the one named ``dataset`` (``name.field`` in a struct)."""
     from scipy.io import loadmat, whosmat
 
     def variable(name: str) -> Any:

@@ -18,8 +18,10 @@ def read_text(path: Path) -> Scan:
     labels = 0
     while labels < min(3, width - 1) and _is_label(table, labels):
         labels += 1
-    values = table.numbers(slice(labels, None))
-    notes = [f"Left out the first {labels} column(s), which label the rows."] if labels else []
+    stop = width - 1 if width - labels > 1 and _holds_words(table, width - 1) else width
+    values = table.numbers(slice(labels, stop))
+    dropped = width - values.shape[1]
+    notes = [f"Left out {dropped} column(s) that label the rows."] if dropped else []
     if _is_ruler(values[0, 1:]) and not _is_ruler(values[-1, 1:]):
         values = values[1:]
         notes.append("Left out the first row, which numbers the columns.")
@@ -29,10 +31,14 @@ def read_text(path: Path) -> Scan:
     return Scan(values, notes=tuple(notes))
 
 
+def _holds_words(table: Table, index: int) -> bool:
+    cells = [cell for cell in table.column(index) if cell.lower() not in MISSING]
+    return sum(map(is_number, cells)) < len(cells) / 2
+
+
 def _is_label(table: Table, index: int) -> bool:
     """Say whether a column holds words, or has a heading unlike those of the samples."""
-    cells = table.column(index)
-    if sum(not is_number(c) and c.lower() not in MISSING for c in cells) > len(cells) / 2:
+    if _holds_words(table, index):
         return True
     if table.header is None:
         return False

@@ -1,0 +1,5 @@
+"""``python -m uvtomo`` is the ``uvtomo`` command."""
+
+from uvtomo.cli import main
+
+main()

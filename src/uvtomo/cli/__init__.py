@@ -1,0 +1,157 @@
+"""The ``uvtomo`` command: its options and exit codes. The work is imported only when it is due."""
+
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+from typer import Argument, Option
+
+from uvtomo.errors import InputError
+
+FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
+
+Method = StrEnum("Method", ["auto", "paper"])
+Views = StrEnum("Views", ["rows", "columns"])
+Values = StrEnum("Values", ["auto", "absorption", "transmission"])
+AngleUnit = StrEnum("AngleUnit", ["degrees", "radians"])
+
+Seed = Annotated[int, Option(min=0, metavar="S", help="Seed of the random numbers.")]
+Force = Annotated[bool, Option("--force", help="Replace earlier output.")]
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # Loading rich would double the time that --help takes.
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"uvtomo {version('uvtomo')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Parallel-beam tomography from views whose angles are unknown."""
+
+
+@app.command()
+def reconstruct(
+    source: Annotated[
+        Path,
+        Argument(
+            metavar="INPUT",
+            help="A sinogram or a stack of projections: npy, npz, TIFF, PNG, MRC, HDF5, MATLAB, "
+            "CSV, or a folder with a file for each view.",
+        ),
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
+    method: Annotated[
+        Method, Option(help="'paper' is the published algorithm, and needs --distribution.")
+    ] = Method.auto,
+    distribution: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="What is known of the angles: unknown, uniform, vonmises:KAPPA[:MEAN_DEG], or "
+            "equal steps as even:180 or even:360.",
+        ),
+    ] = "unknown",
+    angles: Annotated[
+        Path | None, Option(metavar="FILE", help="Known angles, one for each view.")
+    ] = None,
+    initial_angles: Annotated[
+        Path | None, Option(metavar="FILE", help="Rough angles to refine, in their own frame.")
+    ] = None,
+    angle_unit: Annotated[
+        AngleUnit | None, Option(help="Unit of the angle file.  [default: degrees]")
+    ] = None,
+    centre: Annotated[
+        float | None,
+        Option(metavar="X", help="Column of the rotation axis, from 0.  [default: estimated]"),
+    ] = None,
+    shifts: Annotated[bool, Option("--shifts", help="Estimate a shift for each view.")] = False,
+    views: Annotated[
+        Views | None,
+        Option(help="Views lie along the first axis, or along the last.  [default: rows]"),
+    ] = None,
+    dataset: Annotated[
+        str | None, Option(metavar="NAME", help="Which array of an npz, HDF5 or MATLAB file.")
+    ] = None,
+    values: Annotated[
+        Values, Option(help="Line integrals, or counts that need a logarithm.")
+    ] = Values.auto,
+    seed: Seed = 0,
+    force: Force = False,
+) -> None:
+    """Find the angles of a scan and reconstruct it.
+
+    Writes image.tif, angles.csv, report.json and summary.png into DIR. Exits 0 for a trusted
+    result, 3 for one that is written but doubtful, and 2 for bad input.
+    """
+    from uvtomo.cli.reconstruct_job import Request, run
+
+    request = Request(
+        method, distribution, angles, initial_angles, angle_unit, centre, shifts, views, dataset,
+        values, seed,
+    )  # fmt: skip
+    if not run(source, output, request, force):
+        raise typer.Exit(DOUBTFUL)
+
+
+@app.command()
+def simulate(
+    image: Annotated[
+        str, Argument(metavar="IMAGE", help="'builtin' (a ribosome), or an MRC, TIFF, PNG or npy.")
+    ],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The sinogram: npy, npz, tif or csv.")
+    ],
+    count: Annotated[int, Option(min=1, metavar="N", help="Number of views.")] = 2000,
+    noise: Annotated[
+        float, Option(min=0, metavar="F", help="Standard deviation, over the mean projection.")
+    ] = 0.05,
+    kappa: Annotated[
+        float, Option(min=0, metavar="K", help="Von Mises concentration; 0 is uniform.")
+    ] = 0.0,
+    seed: Seed = 0,
+    angles_out: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the true angles, in degrees.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Make noisy views of an image, at random angles."""
+    from uvtomo.cli.simulate_job import run
+
+    run(image, output, angles_out, count=count, noise=noise, kappa=kappa, seed=seed, force=force)
+
+
+def main() -> None:
+    """Run the command, with a message in place of a traceback for every expected failure."""
+    # Exit by an exception, so that a scheduler's SIGTERM clears up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="uvtomo")
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except MemoryError:
+        _fail("out of memory; nothing was written", FAILED)
+    except OSError as error:
+        _fail(f"could not write the output; earlier results are untouched: {error}", FAILED)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"uvtomo: error: {message}", file=sys.stderr)
+    sys.exit(status)

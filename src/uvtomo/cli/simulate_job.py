@@ -1,0 +1,50 @@
+"""The work behind ``uvtomo simulate``."""
+
+from pathlib import Path
+
+import numpy as np
+
+from uvtomo.errors import InputError
+from uvtomo.io.atomic import atomic_files, check_writable
+from uvtomo.io.images import load_image
+from uvtomo.io.outputs import SINOGRAM_WRITERS, write_angle_list
+from uvtomo.limits import check_sinogram_shape
+from uvtomo.sampling.distributions import von_mises
+from uvtomo.simulation import simulate
+
+
+def run(
+    image: str,
+    output: Path,
+    angles_out: Path | None,
+    *,
+    count: int,
+    noise: float,
+    kappa: float,
+    seed: int,
+    force: bool,
+) -> None:
+    """Write ``count`` views of ``image``, and their angles if asked."""
+    write = SINOGRAM_WRITERS.get(output.suffix.lower())
+    if write is None:
+        raise InputError(f"-o must end in one of {', '.join(SINOGRAM_WRITERS)}, not {output.name}")
+    if angles_out is not None and angles_out.resolve() == output.resolve():
+        raise InputError("-o and --angles-out name the same file")
+    if angles_out is not None and angles_out.suffix.lower() in SINOGRAM_WRITERS.keys() - {".csv"}:
+        raise InputError(f"--angles-out is text: name it .txt, .tlt or .csv, not {angles_out.name}")
+    paths = [output] if angles_out is None else [angles_out, output]
+    check_writable(paths, force, [Path(image)])
+    pixels = load_image(image)
+    check_sinogram_shape((count, len(pixels)))
+    rng = np.random.default_rng(seed)
+    angles_rad = von_mises(kappa).sample(count, rng)
+    simulation = simulate(pixels, angles_rad, noise, rng)
+    with atomic_files(paths) as staged:
+        with staged[-1].open("wb") as file:
+            write(file, simulation.sinogram)
+        if angles_out is not None:
+            write_angle_list(staged[0], angles_rad)
+    print(
+        f"Wrote {count:,} views of {len(pixels)} samples to {output} "
+        f"(SNR {simulation.snr_db:.1f} dB)."
+    )

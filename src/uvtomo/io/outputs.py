@@ -1,0 +1,116 @@
+"""The stored outputs: image.tif, angles.csv, report.json, and what ``simulate`` writes."""
+
+import csv
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tifffile
+
+from uvtomo.arrays import FloatArray, blocks, wrap
+from uvtomo.result import Result
+
+FORMAT_VERSION = 1
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+CLASSIC_TIFF_BYTES = 2**32 - 2**25
+
+SINOGRAM_WRITERS: dict[str, Callable[[Any, FloatArray], Any]] = {
+    ".npy": lambda file, views: np.save(file, views),
+    ".npz": lambda file, views: np.savez(file, sinogram=views),
+    ".tif": tifffile.imwrite,
+    ".tiff": tifffile.imwrite,
+    ".csv": lambda file, views: np.savetxt(file, views, "%.9g", ","),
+}
+
+
+def write_image(path: Path, slices: Iterable[FloatArray], rows: int, width: int) -> None:
+    """Write float32 slices as they come, one page each."""
+    tifffile.imwrite(
+        path,
+        (np.asarray(image, np.float32) for image in slices),
+        shape=(width, width) if rows == 1 else (rows, width, width),
+        dtype=np.float32,
+        photometric="minisblack",
+        bigtiff=4 * rows * width**2 > CLASSIC_TIFF_BYTES,
+    )
+
+
+def write_angles(
+    path: Path, result: Result, names: Sequence[str] | None, initial_rad: FloatArray | None
+) -> None:
+    """Write one row a view, in input order."""
+    count = len(result.angles_rad)
+    columns: dict[str, Any] = {
+        "view": np.arange(count),
+        "angle_deg": np.degrees(result.angles_rad),
+        "angle_std_deg": np.degrees(result.angle_std_rad),
+        "used": np.asarray(result.used, np.uint8),
+    }
+    if names is not None:
+        columns["file"] = np.array([_as_text(name) for name in names], object)
+    if result.shifts_px is not None:
+        columns["shift_px"] = result.shifts_px
+    if initial_rad is not None:
+        columns["correction_deg"] = np.degrees(wrap(result.angles_rad - initial_rad))
+    columns["format_version"] = np.broadcast_to(FORMAT_VERSION, count)
+    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        for block in blocks(count, 2**14):
+            writer.writerows(zip(*(_cells(each[block]) for each in columns.values()), strict=True))
+
+
+def write_report(path: Path, result: Result, run: Mapping[str, Any]) -> None:
+    """Write the verdict and the estimates, then ``run``: what was asked, read and done."""
+    report = {
+        "format_version": FORMAT_VERSION,
+        "trusted": result.trusted,
+        "reasons": result.reasons,
+        "warnings": result.warnings,
+        "method": result.method,
+        "views": len(result.used),
+        "views_used": np.count_nonzero(result.used),
+        "centre": result.centre,
+        "noise_std": result.noise_std,
+        "resolution_px": result.resolution_px,
+        "median_angle_std_deg": np.degrees(np.median(result.angle_std_rad[result.used])),
+        **run,
+        "distribution": {
+            "edges_deg": np.degrees(result.distribution.edges_rad),
+            "density_per_deg": np.radians(result.distribution.density),
+        },
+    }
+    path.write_text(json.dumps(_plain(report), indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def write_angle_list(path: Path, angles_rad: FloatArray) -> None:
+    """Write degrees, one a line; a CSV file also gets a header."""
+    header = "angle_deg" if path.suffix.lower() == ".csv" else ""
+    np.savetxt(path, np.degrees(angles_rad), "%.8f", header=header, comments="")
+
+
+def _as_text(name: str) -> str:
+    """Keep a spreadsheet from running a file name as a formula."""
+    return f"'{name}" if name.startswith(FORMULA_STARTS) else name
+
+
+def _cells(values: np.ndarray) -> list[Any]:
+    if values.dtype.kind == "f":
+        return [f"{value:.6f}" for value in values.tolist()]
+    return values.tolist()
+
+
+def _plain(value: Any) -> Any:
+    """Convert to what strict JSON can hold, with null for a number that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,106 @@
+"""summary.png: one page from which to judge a reconstruction."""
+
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from uvtomo.arrays import TURN, FloatArray, disc_mask, wrap
+from uvtomo.mapped import spread
+from uvtomo.result import Result
+
+MOST_VIEWS = 1000  # Drawn in a sinogram; more would not show.
+MOST_POINTS = 5000
+BLUE, ORANGE = "#0072B2", "#D55E00"
+
+
+def write_summary(
+    path: Path,
+    title: str,
+    sinogram: NDArray[Any],
+    image: FloatArray,
+    result: Result,
+    initial_rad: FloatArray | None,
+) -> None:
+    """Draw ``(views, width)`` as given and as sorted, the image, the angles and the verdict."""
+    figure = Figure(figsize=(15, 9), dpi=100, layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["given", "sorted", "image", "image"], ["histogram", "detail", "verdict", "verdict"]],
+        height_ratios=[2, 1],
+        width_ratios=[1, 1, 0.8, 0.8],
+    )
+    figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
+    _draw_sinograms(axes["given"], axes["sorted"], sinogram, result)
+    low, high = np.quantile(image[disc_mask(len(image))], [0.001, 0.9995])
+    shown = axes["image"].imshow(image, cmap="gray", vmin=low, vmax=high)
+    axes["image"].set(title="Image", xlabel="column", ylabel="row")
+    figure.colorbar(shown, ax=axes["image"], label="line integral per pixel")
+    _draw_histogram(axes["histogram"], result)
+    _draw_detail(axes["detail"], result, initial_rad)
+    _draw_verdict(axes["verdict"], result)
+    with warnings.catch_warnings(action="ignore"):  # A file name may use glyphs the font lacks.
+        figure.savefig(path, format="png")
+
+
+def _draw_sinograms(given: Axes, ordered: Axes, sinogram: NDArray[Any], result: Result) -> None:
+    count, width = sinogram.shape
+    views = np.array(spread(sinogram, MOST_VIEWS), np.float64)
+    low, high = np.quantile(views, [0.002, 0.998])
+    style: dict[str, Any] = {"cmap": "gray", "aspect": "auto", "vmin": low, "vmax": high}
+    given.imshow(views, extent=(-0.5, width - 0.5, count - 0.5, -0.5), **style)
+    given.set(title="Views as given (prepared)", xlabel="detector column", ylabel="view")
+
+    used = np.flatnonzero(result.used)
+    angles_rad = result.angles_rad[used] % TURN
+    order = np.argsort(angles_rad)
+    # Start after the widest gap, so that a half turn is drawn in one piece.
+    gaps = np.diff(angles_rad[order], prepend=angles_rad[order[-1]] - TURN)
+    order = spread(np.roll(order, -gaps.argmax() if gaps.max() > TURN / 12 else 0), MOST_VIEWS)
+    ordered.imshow(np.array(sinogram[used[order]], np.float64), **style)
+    ticks = np.linspace(0, len(order) - 1, 7).round().astype(int)
+    ordered.set_yticks(ticks, [f"{angle:.0f}" for angle in np.degrees(angles_rad[order[ticks]])])
+    ordered.axvline(result.centre, color=ORANGE, linewidth=0.8, linestyle="--")
+    ordered.set(title="Views sorted by angle", xlabel="detector column", ylabel="angle (°)")
+
+
+def _draw_histogram(axes: Axes, result: Result) -> None:
+    angles_deg = np.degrees(result.angles_rad[result.used]) % 360
+    counts, edges = np.histogram(angles_deg, 36, (0, 360))
+    axes.stairs(counts, edges, fill=True, color=BLUE)
+    axes.set(title="Angles", xlabel="angle (°)", ylabel="views per 10°", xlim=(0, 360))
+    axes.set_xticks(range(0, 361, 90))
+
+
+def _draw_detail(axes: Axes, result: Result, initial_rad: FloatArray | None) -> None:
+    """Plot the correction to the initial angles, or without them each angle's uncertainty."""
+    views = spread(np.flatnonzero(result.used), MOST_POINTS)
+    angles_rad = result.angles_rad[views]
+    if initial_rad is None:
+        x, y = angles_rad % TURN, result.angle_std_rad[views]
+        axes.set(title="Uncertainty", xlabel="angle (°)", ylabel="standard deviation (°)")
+    else:
+        x, y = initial_rad[views], wrap(angles_rad - initial_rad[views])
+        axes.set(title="Correction", xlabel="initial angle (°)", ylabel="refined less initial (°)")
+    axes.axhline(0, color="0.7", linewidth=0.8)
+    axes.plot(np.degrees(x), np.degrees(y), ".", color=BLUE, markersize=3)
+
+
+def _draw_verdict(axes: Axes, result: Result) -> None:
+    axes.set_axis_off()
+    word, colour = ("Trusted", BLUE) if result.trusted else ("Doubtful", ORANGE)
+    axes.text(0, 1, word, color=colour, size=18, weight="bold", va="top")
+    facts = (
+        f"{np.count_nonzero(result.used):,} of {len(result.used):,} views used. Rotation centre at "
+        f"column {result.centre:.1f} (dashed). Resolution {result.resolution_px:.1f} px."
+    )
+    sentences = [facts, *result.reasons, *(f"Warning: {text}" for text in result.warnings)]
+    lines = [line for text in sentences for line in textwrap.wrap(text, 90, subsequent_indent="  ")]
+    if len(lines) > 12:
+        lines[11:] = ["The rest is in report.json."]
+    text = axes.text(0, 0.85, "\n".join(lines), size=10, va="top", parse_math=False)
+    text.set_in_layout(False)
