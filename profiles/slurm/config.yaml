@@ -3,7 +3,7 @@
 #   --default-resources slurm_account=NAME slurm_partition=NAME
 executor: slurm
 jobs: 50
-cores: 4 # Of one submission: the steps that it bundles take turns on them.
+cores: 1 # Of one submission: the steps that it bundles run one after another.
 local-cores: 2
 latency-wait: 60
 # A step takes about a second, so one submission bundles many cases from simulation to score.
@@ -17,6 +17,6 @@ groups:
   auto: cases
   signal: signals
 group-components:
-  cases: 60
+  cases: 30
   signals: 100
   figures: 20
