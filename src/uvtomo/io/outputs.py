@@ -51,7 +51,7 @@ def write_angles(
     }
     if names is not None:
         columns["file"] = np.array([_as_text(name) for name in names], object)
-    if result.shifts_px is not None:
+    if result.shifts_px.any():
         columns["shift_px"] = result.shifts_px
     if initial_rad is not None:
         columns["correction_deg"] = np.degrees(wrap(result.angles_rad - initial_rad))
