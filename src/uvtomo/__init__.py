@@ -1,0 +1,39 @@
+"""2D tomography from projections whose angles are unknown.
+
+The names in ``__all__`` are public and keep working from release to release. Every submodule is
+internal. The names load on first use, so that ``uvtomo --help`` does not wait for NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from uvtomo.errors import InputError
+    from uvtomo.fourier.projection import project
+    from uvtomo.pipeline import reconstruct
+    from uvtomo.result import Result
+    from uvtomo.sampling.signal import reconstruct_signal
+    from uvtomo.scans.prepare import prepare
+
+__all__ = ["InputError", "Result", "prepare", "project", "reconstruct", "reconstruct_signal"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Result": "result",
+    "prepare": "scans.prepare",
+    "project": "fourier.projection",
+    "reconstruct": "pipeline",
+    "reconstruct_signal": "sampling.signal",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

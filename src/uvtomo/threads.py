@@ -1,12 +1,14 @@
 """How the library uses several cores."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+WORKER_NAME = "uvtomo-worker"  # A map inside a worker runs in that worker.
 
 
 def thread_count() -> int:
@@ -21,7 +23,9 @@ def thread_count() -> int:
 
 def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
     """Map over threads, in order. NumPy, SciPy and FINUFFT release the lock while they work."""
-    if thread_count() == 1:
+    items = list(items)
+    workers = min(thread_count(), len(items))
+    if workers <= 1 or threading.current_thread().name.startswith(WORKER_NAME):
         return [function(item) for item in items]
-    with ThreadPoolExecutor(thread_count()) as pool:
+    with ThreadPoolExecutor(workers, WORKER_NAME) as pool:
         return list(pool.map(function, items))

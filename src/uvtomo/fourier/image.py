@@ -9,7 +9,7 @@ from scipy import fft
 from uvtomo.arrays import FloatArray, disc_mask
 from uvtomo.fourier.nufft import get_backend
 from uvtomo.fourier.projection import spoke_points, view_spectra
-from uvtomo.fourier.ring_fit import RingFit, fit_rings
+from uvtomo.fourier.ring_fit import RingFit, fit_rings, spoke_spectra
 from uvtomo.fourier.ring_sums import sum_rings
 from uvtomo.threads import parallel_map
 
@@ -55,9 +55,7 @@ def _even_views(fit: RingFit, length: int) -> FloatArray:
     # Backprojection is exact if no harmonic of the data, shifted by the kernel's, aliases to 0.
     kernel = fit.coefficients.shape[1]
     spokes = fft.next_fast_len(max((top + kernel) // 2, top) + 1, real=True)
-    hartley = fft.irfft(fit.coefficients[:, :top], 2 * spokes, norm="forward")
-    ahead, behind = hartley[:, :spokes].T, hartley[:, spokes:].T
-    spectra = (ahead + behind) / 2 + 0.5j * (ahead - behind)
+    spectra = spoke_spectra(fit.coefficients[:, :top], spokes)
     return fft.fftshift(fft.irfft(spectra, length), axes=1)
 
 

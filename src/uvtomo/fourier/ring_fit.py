@@ -22,11 +22,13 @@ TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class RingFit:
-    """Each ring's series, and the power that it has and is expected to miss."""
+    """Each ring's series, the power that it has and is expected to miss, and its variance
+    about a view that was not fitted."""
 
     coefficients: ComplexArray
     signal_power: FloatArray
     error_power: FloatArray
+    prediction_variance: FloatArray
 
 
 def fit_rings(sums: RingSums) -> RingFit:
@@ -34,7 +36,7 @@ def fit_rings(sums: RingSums) -> RingFit:
     limits = band_limits(sums.length)[:, None]
     orders = np.arange(sums.harmonics.shape[1])
     inside = orders <= limits
-    power = np.maximum(sums.power, 1e-12 * max(sums.power.max(), np.square(sums.mean).max()))
+    power = np.maximum(sums.power, 1e-12 * max(sums.power.max(), np.square(sums.mean).max(), 1))
 
     white = ndimage.uniform_filter1d(power, max(len(power) // 10, 1)).min()
     noise = np.maximum(white, 0.01 * power)
@@ -50,12 +52,21 @@ def fit_rings(sums: RingSums) -> RingFit:
     zones = np.where(orders == 0, ZONES, np.minimum(orders * ZONES // (limits + 1), ZONES - 1))
     prior = _zone_power(unshrunk, zones, inside, noise * inflation / sums.count)
 
-    gain, _ = _gains(prior, noise, sums.count)
+    gain, inflation = _gains(prior, noise, sums.count)
     # The mean is estimated well whatever the angles, so it is filtered, not fitted against zero.
     solver_prior = np.where(orders == 0, np.maximum(prior, flat), prior).astype(np.float32)
     coefficients, _ = _solve(sums, solver_prior, noise, loose * (gain > 0.5))
     coefficients[:, 0] = (coefficients[:, 0] + sums.mean) * gain[:, 0]
-    return RingFit(coefficients, _both_signs(prior), _both_signs(prior * (1 - gain)))
+    return RingFit(
+        coefficients, _both_signs(prior), _both_signs(prior * (1 - gain)), noise * inflation
+    )
+
+
+def spoke_spectra(coefficients: ComplexArray, spokes: int) -> ComplexArray:
+    """Evaluate the rings at even angles over a half turn, as ``spectra[spoke, ring]``."""
+    hartley = fft.irfft(coefficients, 2 * spokes, norm="forward")
+    ahead, behind = hartley[:, :spokes].T, hartley[:, spokes:].T
+    return (ahead + behind) / 2 + 0.5j * (ahead - behind)
 
 
 def _both_signs(values: FloatArray) -> FloatArray:

@@ -79,9 +79,7 @@ def _add_rings(
     harmonics[rings, : top + 1] += _with_mirrors(values, angles_rad.astype(np.float32), top)
 
 
-def _with_mirrors(
-    values: ComplexArray, angles_rad: FloatArray, top: int
-) -> ComplexArray:
+def _with_mirrors(values: ComplexArray, angles_rad: FloatArray, top: int) -> ComplexArray:
     """Sum the Hartley values of the views and of their mirrors, times exp(−ikθ), for k ≤ top."""
     modes = 2 * top + 1
     eps = tolerance(modes) if values.dtype == np.complex64 else 1e-8

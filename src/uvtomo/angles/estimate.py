@@ -1,0 +1,110 @@
+"""The method "auto": search, refine, match. Given angles go through the same fit, to be checked."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uvtomo.angles import em
+from uvtomo.angles.matching import Matches, Reference
+from uvtomo.angles.posterior import discount
+from uvtomo.angles.refine import Refined, Sample, refine
+from uvtomo.angles.search import Search
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.scans.centre import centre_of_mirrors, centre_of_swing, mass_centres
+from uvtomo.scans.field import reach_px
+from uvtomo.scans.scan import Scan
+from uvtomo.scans.survey import Survey
+
+DEGREE = 64
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Every view's angle, and the fit that they came from."""
+
+    scan: Scan
+    matches: Matches
+    used: BoolArray
+    refined: Refined
+
+
+def centred_by_mass(scan: Scan) -> Scan:
+    """Start each view's shift at its centre of mass, which is the same point of the object."""
+    batches = scan.batches(np.arange(len(scan)))
+    centres = np.concatenate([mass_centres(scan.levelled(batch)) for batch in batches])
+    reach = scan.width / 4
+    return replace(scan, shifts_px=np.clip(centres - scan.centre, -reach, reach))
+
+
+def sample_at(survey: Survey, scan: Scan) -> Sample:
+    """Measure the survey's sample about the scan's axis, in a window that surely holds it."""
+    swing = np.median(np.abs(scan.shifts_px[survey.sample]))
+    radius = survey.radius_about(scan.centre) + int(swing)
+    return Sample(scan, survey.sample, survey.noise, radius)
+
+
+def search_centres(
+    survey: Survey, scan: Scan, rng: np.random.Generator, find_centre: bool
+) -> tuple[Sample, Search]:
+    """Search for the angles, about each plausible centre until one of them fits best."""
+
+    def about(centre: float) -> tuple[Sample, Search]:
+        sample = sample_at(survey, replace(scan, centre=centre))
+        return sample, Search(sample.measure(DEGREE)[1], rng).run(3)
+
+    trials = [about(scan.centre)]
+    for guess in (centre_of_mirrors, centre_of_swing) if find_centre else ():
+        if any(search.decisive for _, search in trials):
+            break
+        centre = guess(survey.glance)
+        if all(abs(centre - sample.scan.centre) > scan.width / 400 for sample, _ in trials):
+            trials.append(about(centre))
+    sample, search = max(trials, key=lambda trial: (trial[1].decisive, trial[1].best.score))
+    return sample, search.run()
+
+
+def tightened(sample: Sample, angles_rad: FloatArray, weights: FloatArray) -> Sample:
+    """Shrink the window to the object. The tighter it is, the more consistency says of the warp."""
+    scan, good = sample.scan, weights > 0.9
+    widest = int(max(scan.centre, scan.width - 1 - scan.centre))
+    radius = reach_px(scan.aligned(sample.views[good], widest), angles_rad[good], sample.noise)
+    return replace(sample, radius=max(radius, 3))
+
+
+def converge(
+    sample: Sample,
+    angles_rad: FloatArray,
+    weights: FloatArray,
+    degrees: tuple[int, ...],
+    find_centre: bool,
+    shifts: bool,
+) -> Estimate:
+    """Go from the sample's rough angles to every view's final one."""
+    for degree in degrees:
+        sample = tightened(sample, angles_rad, weights)
+        refined = refine(sample, angles_rad, weights, degree, find_centre)
+        sample = refined.sample
+        angles_rad, _, _, costs = em.locate(refined.moments, refined.model)
+        weights = discount(costs)[0]
+    scan, good = sample.scan, weights > 0.25
+    reference = Reference(scan.aligned(sample.views[good], sample.radius), angles_rad[good])
+    matches = reference.match(scan, sample.hints_rad)
+    if shifts:
+        reach = scan.width / 50
+        scan = replace(scan, shifts_px=scan.shifts_px + np.clip(matches.shifts_px, -reach, reach))
+    return Estimate(scan, matches, reference.accepts(matches.costs, sample.views[good]), refined)
+
+
+def estimate_angles(
+    sample: Sample, angles_rad: FloatArray, weights: FloatArray, find_centre: bool, shifts: bool
+) -> Estimate:
+    """Converge; with ``shifts``, do so again as the shifts improve."""
+    estimate = converge(sample, angles_rad, weights, (DEGREE // 2, DEGREE), find_centre, shifts)
+    for _ in range(3 if shifts else 0):
+        sample = replace(estimate.refined.sample, scan=estimate.scan)
+        angles_rad, weights = (
+            estimate.matches.angles_rad[sample.views],
+            estimate.used[sample.views] * 1.0,
+        )
+        estimate = converge(sample, angles_rad, weights, (DEGREE,), False, shifts)
+    return estimate

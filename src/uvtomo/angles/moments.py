@@ -1,0 +1,116 @@
+"""Views as polynomial moments, in which the consistency of a sinogram is simple to state.
+
+The m-th moment of a view is a trigonometric polynomial in θ, of degree at most m and of m's
+parity (Helgason and Ludwig). The polynomials are orthonormal on the detector's own samples, so
+white noise stays white.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import ndimage
+
+from uvtomo.arrays import BoolArray, FloatArray, IntArray
+
+
+@lru_cache(maxsize=8)
+def polynomials(radius: int, degree: int) -> FloatArray:
+    """Orthonormal polynomials on the samples −radius … radius, a column a degree (Arnoldi)."""
+    position = np.arange(-radius, radius + 1) / radius
+    basis = np.empty((degree + 1, len(position)))
+    basis[0] = len(position) ** -0.5
+    for m in range(degree):
+        following = position * basis[m]
+        for _ in range(2):
+            following -= (basis[: m + 1] @ following) @ basis[: m + 1]
+        basis[m + 1] = following / np.linalg.norm(following)
+    return basis.T
+
+
+@dataclass(frozen=True)
+class Moments:
+    """``values[view, column]``, in units of the noise, with the even ``degrees`` first.
+
+    Several detector rows give several columns of each degree. Degree 0 says nothing of the angle
+    and is left out, so a constant added to a view changes nothing. Even columns have their
+    mean removed. ``signal`` is each column's power above the noise, and ``mean`` what was
+    removed. ``hints_rad`` are rough angles of the views, where the user has them.
+    """
+
+    values: FloatArray
+    degrees: IntArray
+    signal: FloatArray
+    mean: FloatArray
+    hints_rad: FloatArray | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def top(self) -> int:
+        """The highest degree."""
+        return int(self.degrees.max())
+
+    @cached_property
+    def halves(self) -> tuple[slice, slice]:
+        """The columns of even degree, and those of odd degree."""
+        split = int(np.count_nonzero(self.degrees % 2 == 0))
+        return slice(split), slice(split, None)
+
+    def up_to(self, degree: int) -> "Moments":
+        """Keep the columns of at most this degree."""
+        kept = self.degrees <= degree
+        values = self.values.compress(kept, axis=1)
+        return Moments(
+            values, self.degrees[kept], self.signal[kept], self.mean[kept], self.hints_rad
+        )
+
+    def take(self, views: IntArray | BoolArray | slice) -> "Moments":
+        """Keep some of the views."""
+        hints_rad = None if self.hints_rad is None else self.hints_rad[views]
+        return replace(self, values=self.values[views], hints_rad=hints_rad)
+
+
+class MomentBasis:
+    """Turns centred ``views[view, row, column]`` into moments, and moments back into views."""
+
+    def __init__(self, views: FloatArray, noise: FloatArray, degree: int) -> None:
+        orders = np.concatenate([np.arange(2, degree + 1, 2), np.arange(1, degree + 1, 2)])
+        self.polynomials = polynomials(views.shape[2] // 2, degree)[:, orders].astype(np.float32)
+        self.degrees = np.repeat(orders, views.shape[1])
+        self.noise = noise.astype(np.float32)
+        mean = views.mean(axis=0)
+        self.mean = (mean + mean[:, ::-1]) / 2
+
+    def change(self, views: FloatArray) -> FloatArray:
+        """Give what adding these profiles to views adds to their moments."""
+        values = np.stack([row @ self.polynomials for row in views.swapaxes(0, 1)], axis=2)
+        return (values / self.noise).reshape(len(views), -1)
+
+    def moments(self, views: FloatArray, hints_rad: FloatArray | None = None) -> Moments:
+        """Measure views."""
+        mean = self.change(self.mean[None])[0]
+        values = self.change(views) - mean
+        return Moments(values, self.degrees, _signal_power(values, self.degrees), mean, hints_rad)
+
+    def views(self, values: FloatArray) -> FloatArray:
+        """Give the smooth views that have these moments."""
+        table = values.reshape(len(values), -1, len(self.noise)).astype(np.float32) * self.noise
+        return np.stack([row.T @ self.polynomials.T for row in table.T], axis=1) + self.mean
+
+
+def _signal_power(values: FloatArray, degrees: IntArray) -> FloatArray:
+    """Estimate each column's power above the noise; a weak one borrows from nearby degrees."""
+    excess = np.square(values).mean(axis=0, dtype=np.float64) - 1
+    chance = np.sqrt(2 / len(values))
+    order = np.argsort(degrees, kind="stable")
+    table = np.minimum(excess[order], 10 * chance).reshape(degrees.max(), -1)
+    pooled = np.empty_like(excess)
+    pooled[order] = ndimage.uniform_filter1d(table, 9, axis=0).ravel()
+    return np.maximum(np.where(excess > 3 * chance, excess, pooled), chance / 10)
+
+
+def top_degree(wanted: int, views: int, radius: int) -> int:
+    """Cap a degree by what the number of views and the detector's samples support."""
+    return max(min(wanted, views // 3, int(0.8 * radius)), 2)

@@ -1,0 +1,102 @@
+"""Where each view lies on a closed curve: its posterior over the angle.
+
+The curve is a chain of short straight pieces about the nodes of an even grid. A view gets a
+probability for each piece and an offset along it, so the same sums serve when noise spreads it
+over many nodes and when it is placed far more finely than the grid.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uvtomo.arrays import TURN, FloatArray, wrap
+
+VIEWS_PER_BLOCK = 256
+OUTLIER_FACTOR = 3.0
+NEAR_RAD = np.pi / 9
+HINT_STD_RAD = 0.2
+HINT_STRENGTH = 12.0  # The most, in log odds, that a rough angle can hold against the data.
+
+
+def even_grid(size: int) -> FloatArray:
+    """Space ``size`` angles evenly over a full turn."""
+    return TURN * np.arange(size) / size
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """``odds[view, node]``, summing to 1 over nodes; and ``costs``, −2 log likelihood a view."""
+
+    odds: FloatArray
+    offsets_rad: FloatArray
+    offset_variance: FloatArray
+    costs: FloatArray
+
+    def summary(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Give each view's mean angle near the peak, the rms distance from that angle, and the
+        probability of lying far from it."""
+        size = self.odds.shape[1]
+        peak = self.odds.argmax(axis=1)
+        from_peak = np.tile(wrap(even_grid(size)).astype(np.float32), 2)
+        away = np.lib.stride_tricks.sliding_window_view(from_peak, size)[size - peak]
+        away += self.offsets_rad
+        near = self.odds * (np.abs(away) < NEAR_RAD)
+        share = np.maximum(near.sum(axis=1), 1e-20)
+        mean = np.vecdot(near, away) / share
+        away -= mean[:, None]
+        variance = np.vecdot(self.odds, away * away) + self.odds @ self.offset_variance
+        return (peak * TURN / size + mean) % TURN, np.sqrt(variance), 1 - share
+
+
+class Chain:
+    """A curve's ``means`` and ``slopes`` at the nodes, each column's variance, and a density."""
+
+    def __init__(
+        self, means: FloatArray, slopes: FloatArray, variance: FloatArray, density: FloatArray
+    ) -> None:
+        self.size = len(means)
+        piece_variance = (np.pi / self.size) ** 2
+        stiffness = np.square(slopes) @ (1 / variance) + 1 / piece_variance
+        # Measured from the middle of the curve, the sums keep their precision in float32.
+        self.origin = means.mean(axis=0).astype(np.float32)
+        means = means - self.origin
+        constant = np.square(means) @ (1 / variance) + np.log(stiffness * piece_variance)
+        self.precision = (1 / variance).astype(np.float32)
+        self.means = (means / variance).T.astype(np.float32)
+        self.constant = (np.log(density) - constant / 2).astype(np.float32)
+        self.slopes = (slopes / variance / stiffness[:, None]).T.astype(np.float32)
+        self.overlap = np.vecdot(means, self.slopes.T).astype(np.float32)
+        self.stiffness = stiffness.astype(np.float32)
+
+    def locate(self, values: FloatArray, hints_rad: FloatArray | None = None) -> Posterior:
+        """Compute the posterior of a block of views, which rough angles may inform."""
+        values = values - self.origin
+        offsets = values @ self.slopes
+        offsets -= self.overlap
+        logits = offsets * offsets
+        logits *= self.stiffness / 2
+        logits += values @ self.means
+        logits += self.constant
+        if hints_rad is not None:
+            apart = (hints_rad % TURN).astype(np.float32)[:, None] - even_grid(self.size).astype(
+                np.float32
+            )
+            logits += np.maximum((np.cos(apart) - 1) / HINT_STD_RAD**2, -HINT_STRENGTH)
+        peak = logits.max(axis=1)
+        logits -= peak[:, None]
+        # Without the floor, subnormal numbers would slow the products that follow.
+        odds = np.exp(np.maximum(logits, -30, out=logits), out=logits)
+        total = odds @ np.ones(self.size, dtype=np.float32)
+        odds *= (1 / total)[:, None]
+        costs = np.square(values) @ self.precision - 2 * (peak + np.log(total))
+        reach = np.float32(2 * TURN / self.size)
+        return Posterior(
+            odds, np.clip(offsets, -reach, reach, out=offsets), 1 / self.stiffness, costs
+        )
+
+
+def discount(costs: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Give weights that fade for views that fit nowhere, and the capped costs that they imply."""
+    limit = OUTLIER_FACTOR * max(np.partition(costs, len(costs) // 2)[len(costs) // 2], 1)
+    inverse = limit / np.maximum(costs, limit)
+    return inverse**2, np.minimum(costs, limit) + limit * (1 - inverse)

@@ -1,0 +1,129 @@
+"""Finding the right circle: several kinds of start, each run to the same degree and scored alike."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from uvtomo.angles import em
+from uvtomo.angles.embedding import embed, evenly_ranked
+from uvtomo.angles.moments import Moments
+from uvtomo.angles.nodes import pool_angles
+from uvtomo.arrays import TURN, FloatArray
+
+SEARCH_VIEWS = 1000
+STEPS = 20
+MAX_STARTS = 24
+SAME_SCORE = 0.06
+
+
+def ladder(first: int, top: int) -> list[int]:
+    """List the degrees from ``first`` to ``top``: small steps at first, then doublings."""
+    degrees = [first]
+    while degrees[-1] < top:
+        degrees.append(degrees[-1] * 2 if degrees[-1] >= 8 else (degrees[-1] * 8 + 2) // 5)
+    return [degree for degree in degrees if degree < 0.8 * top] + [top]
+
+
+def from_rough(moments: Moments, angles_rad: FloatArray, first: int) -> em.Model:
+    """Start from any angles, even random ones, at a degree so low that few optima are wrong."""
+    degrees = ladder(first, moments.top)
+    model = em.model_at(moments.up_to(degrees[0]), angles_rad)
+    for degree in degrees:
+        model = em.iterate(moments.up_to(degree), model, STEPS)
+    return model
+
+
+def from_order(moments: Moments, angles_rad: FloatArray, weights: FloatArray) -> em.Model:
+    """Start from angles of the first views that are in the right order, however warped."""
+    ordered = moments.take(slice(len(angles_rad)))
+    for degree in ladder(4, moments.top):
+        low = ordered.up_to(degree)
+        for _ in range(3):
+            nodes = pool_angles(angles_rad, weights, low.values, em.grid_size(degree))
+            moves = em.advance(low, nodes, warp=True).angles_rad - nodes.angles_rad
+            angles_rad = angles_rad + np.interp(angles_rad, nodes.angles_rad, moves, period=TURN)
+    return em.iterate(moments, em.model_at(ordered, angles_rad, weights), STEPS)
+
+
+def starts(detailed: Moments, moments: Moments, rng: np.random.Generator) -> Iterator[em.Model]:
+    """Yield one fitted model after another: from rough angles if there are any, else blindly."""
+    if moments.hints_rad is not None:
+        yield from (from_rough(moments, moments.hints_rad, first) for first in (4, 8))
+        return
+
+    def from_graph(whitening: float, neighbours: int, even: bool) -> em.Model:
+        angles_rad, weights = embed(detailed, whitening, neighbours)
+        return from_order(moments, evenly_ranked(angles_rad) if even else angles_rad, weights)
+
+    graphs = [(0.5, 6, True), (1.0, 8, False), (0.0, 10, True), (1.0, 4, True), (0.5, 4, False)]
+    while True:
+        for first in (3, 4, 2, 5, 3, 8):
+            yield from_rough(moments, rng.uniform(0, TURN, len(moments)), first)
+            if graphs and first in (3, 2):
+                yield from_graph(*graphs.pop(0))
+
+
+def is_decisive(moments: Moments, model: em.Model) -> bool:
+    """Say whether strong views are explained down to the noise, which no wrong model does."""
+    costs = em.locate(moments, model)[3]
+    strong = moments.signal.sum() > 20 * len(moments.signal)
+    unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
+    allowed = 0.06 + 6 / len(moments) ** 0.75
+    return bool(strong and unexplained < allowed and np.mean(costs > 3 * np.median(costs)) < 0.01)
+
+
+@dataclass
+class Search:
+    """The starts tried so far on one set of moments, best first."""
+
+    detailed: Moments
+    rng: np.random.Generator
+    models: list[em.Model] = field(default_factory=list)
+    decisive: bool = False
+
+    def __post_init__(self) -> None:
+        sample = self.detailed.take(slice(SEARCH_VIEWS))
+        self.moments = sample.up_to(32)
+        self._starts = starts(sample, self.moments, self.rng)
+
+    @property
+    def best(self) -> em.Model:
+        return self.models[0]
+
+    @property
+    def hits(self) -> int:
+        """How many starts reached the best score."""
+        slack = SAME_SCORE + 10 / len(self.moments)
+        return sum(model.score > self.best.score - slack for model in self.models)
+
+    def run(self, limit: int = MAX_STARTS, hits: int = 4) -> "Search":
+        """Try starts until one is decisive, or the best keeps coming back, or ``limit`` is hit."""
+        while len(self.models) < limit and not self.decisive:
+            if len(self.models) >= 2 * hits and self.hits >= hits:
+                break
+            if (model := next(self._starts, None)) is None:
+                break
+            self.models = sorted([*self.models, model], key=lambda model: -model.score)
+            self.decisive = model is self.best and is_decisive(self.moments, model)
+        return self
+
+    def halves(self) -> list[tuple[em.Model, em.Model]]:
+        """Search each half of the views afresh; pair the two results."""
+        first, second = (
+            Search(self.detailed.take(slice(start, None, 2)), self.rng).run(12, 2).finalists()[0]
+            for start in (0, 1)
+        )
+        return [(first, second)]
+
+    def finalists(self) -> list[em.Model]:
+        """Let all the views judge the models that the sample could not tell apart; best first."""
+        if self.decisive:
+            return [self.best]
+        moments = self.detailed.up_to(self.moments.top)
+        if len(moments) == len(self.moments):
+            return self.models[: self.hits]
+        models = [
+            em.iterate(moments, model, STEPS, 5e-4) for model in self.models[: min(self.hits, 4)]
+        ]
+        return sorted(models, key=lambda model: -model.score)

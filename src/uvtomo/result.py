@@ -1,0 +1,63 @@
+"""What a reconstruction returns."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from uvtomo.arrays import TURN, BoolArray, FloatArray
+
+
+class AngleHistogram(NamedTuple):
+    """The density of the views' angles, per radian, between ``edges_rad``."""
+
+    edges_rad: FloatArray
+    density: FloatArray
+
+
+def angle_histogram(angles_rad: FloatArray) -> AngleHistogram:
+    """Estimate the distribution of angles, in bins of 10°, or of 5° if there are many."""
+    bins = 72 if len(angles_rad) >= 4000 else 36
+    density, edges_rad = np.histogram(angles_rad % TURN, bins, (0, TURN), density=True)
+    return AngleHistogram(edges_rad, density)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An image, the angles behind it, and whether to believe them.
+
+    Arrays with an entry a view are in the order of the input. Blind angles, and so the image, are
+    defined only up to one rotation and one reflection.
+
+    Attributes:
+        image: float32, (width, width) or (rows, width, width), with the rotation axis at index
+            ``width // 2``, in the units and orientation of ``skimage.transform.iradon``.
+        angles_rad: Each view's angle. A view that was left out keeps its best angle.
+        angle_std_rad: The standard deviation of each angle; zero where it was given.
+        used: False for junk views, which are left out of the image.
+        shifts_px: How far each view lay to the right of ``centre``; zero without ``shifts=True``.
+        trusted: Whether the angles explain the views, and are the only ones that do.
+        reasons: Why, or why not, in plain sentences.
+        warnings: What limits the image even if the angles are right.
+        steps: The corrections that were applied to the views.
+        distribution: The histogram of the used angles.
+        noise_std: The noise of one sample, in the sinogram's units.
+        resolution_px: The finest period that the image holds above its noise.
+        centre: The column of the rotation axis in the input.
+        method: ``"auto"`` or ``"paper"``.
+    """
+
+    image: FloatArray = field(repr=False)
+    angles_rad: FloatArray = field(repr=False)
+    angle_std_rad: FloatArray = field(repr=False)
+    used: BoolArray = field(repr=False)
+    shifts_px: FloatArray = field(repr=False)
+    trusted: bool
+    reasons: tuple[str, ...]
+    warnings: tuple[str, ...]
+    steps: tuple[str, ...]
+    distribution: AngleHistogram = field(repr=False)
+    noise_std: float
+    resolution_px: float
+    centre: float
+    method: str

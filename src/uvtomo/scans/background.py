@@ -1,0 +1,95 @@
+"""The level that a view shows where there is no sample, and its drift from view to view.
+
+A change of flux multiplies the counts, so it adds a constant to the line integrals. Nothing is
+subtracted unless the data show it clearly, because every estimate brings noise of its own.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from uvtomo.arrays import FloatArray
+
+SIGNIFICANCE = 5.0
+
+
+@dataclass(frozen=True)
+class Background:
+    """A fixed ``profile[row, column]``, and the ``gauge`` weights that measure a view's drift.
+
+    The gauge is all zero where nothing drifts. It reads ``usual[row]`` on a view without drift.
+    """
+
+    profile: FloatArray
+    gauge: FloatArray
+    usual: FloatArray
+
+    def subtract(self, views: FloatArray) -> FloatArray:
+        """Level ``views[view, row, column]`` in place."""
+        views -= (np.vecdot(views, self.gauge) - self.usual)[..., None] + self.profile
+        return views
+
+
+def find_background(views: FloatArray, noise: FloatArray) -> Background | None:
+    """Estimate the background from a sample of ``views[view, row, column]``, if there is one."""
+    profiles, gauges = zip(*map(_row_background, views.swapaxes(0, 1), noise), strict=True)
+    if not np.any(profiles) and not np.any(gauges):
+        return None
+    profile, gauge = np.array(profiles, dtype=np.float32), np.array(gauges, dtype=np.float32)
+    return Background(profile, gauge, np.vecdot(views, gauge).mean(axis=0))
+
+
+def _row_background(views: FloatArray, noise: float) -> tuple[FloatArray, FloatArray]:
+    count, width = views.shape
+    profile, gauge = np.zeros((2, width))
+    sides = [_air_width(views, noise), _air_width(views[:, ::-1], noise)]
+    if max(sides) == 0:
+        return _without_air(views, noise)
+    columns = np.arange(width)
+    air = [part for part in (columns[: sides[0]], columns[width - sides[1] :]) if len(part)]
+    levels = np.array([views[:, part].mean() for part in air])
+    errors = noise / np.sqrt([count * len(part) for part in air])
+    if (np.abs(levels) > SIGNIFICANCE * errors).any():
+        profile = np.interp(columns, [part.mean() for part in air], levels)
+    both = np.concatenate(air)
+    drift = views[:, both].mean(axis=1)
+    if _spread(drift) > 2 * noise / np.sqrt(len(both)) and _moves_together(views, both):
+        gauge[both] = 1 / len(both)
+    return profile, gauge
+
+
+def _spread(values: FloatArray) -> float:
+    """Estimate a standard deviation that a few junk views cannot inflate."""
+    return float(1.48 * np.median(np.abs(values - np.median(values))))
+
+
+def _moves_together(views: FloatArray, air: np.ndarray) -> bool:
+    """Tell a drift, which moves all the air alike, from noise that is merely correlated."""
+    first, second = (views[:, part].mean(axis=1) for part in np.array_split(air, 2))
+    return _spread(first + second) > 2 * _spread(first - second)
+
+
+def _air_width(views: FloatArray, noise: float) -> int:
+    """Count the columns at the left edge that are safely clear of the sample."""
+    count, width = views.shape
+    step = max(width // 100, 1)
+    bins = views[:, : width // step * step].reshape(count, -1, step).mean(axis=2)
+    rise = bins - bins[:, :1]
+    mean, spread = ndimage.median_filter(rise.mean(axis=0), 3), rise.std(axis=0)
+    floor = noise * np.sqrt(2 / step)
+    level = np.abs(mean) <= 0.02 * np.abs(mean).max() + 4 * floor / np.sqrt(count)
+    still = spread <= max(0.05 * spread.max(), 1.5 * floor, min(2 * spread[1], 0.7 * spread.max()))
+    clear = int(np.argmin(np.append((level & still)[: len(mean) // 2], False)))
+    return clear * step // 2 if clear >= 4 else 0
+
+
+def _without_air(views: FloatArray, noise: float) -> tuple[FloatArray, FloatArray]:
+    """Find a drift from the views' totals, which are all equal when the sample is in the field."""
+    width = views.shape[1]
+    totals, edges = views.mean(axis=1), views[:, [0, -1]].mean(axis=1)
+    drifts = _spread(totals) > 3 * noise / np.sqrt(width)
+    # The edges rise with a drift, but fall as the total rises when the sample leaves the field.
+    if drifts and abs(np.polyfit(totals, edges, 1)[0] - 1) < 0.3:
+        return np.zeros(width), np.full(width, 1 / width)
+    return np.zeros(width), np.zeros(width)

@@ -1,0 +1,80 @@
+"""What a sample of views tells without a model: noise, odd views, and how far the sample reaches."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from uvtomo.arrays import TURN, BoolArray, FloatArray
+
+
+def noise_levels(views: FloatArray) -> FloatArray:
+    """Estimate each row's noise from the finest detail of ``views[view, row, column]``."""
+    varying = views - views.mean(axis=0)
+    spectra = fft.rfft(varying, norm="ortho")
+    power = np.square(np.abs(spectra[..., int(0.7 * spectra.shape[2]) :])).mean(axis=2)
+    floor = 1e-3 * np.sqrt(np.square(varying).mean(axis=(0, 2))) + 1e-5
+    return np.maximum(np.sqrt(np.median(power, axis=0)), floor)
+
+
+def typical_views(views: FloatArray) -> BoolArray:
+    """Mark the views whose total and roughness are not far from the others'."""
+    flat = views.reshape(len(views), -1)
+    totals = flat.mean(axis=1)
+    typical = np.ones(len(views), dtype=bool)
+    roughness = np.abs(np.diff(flat)).mean(axis=1)
+    for values, slack in ((totals, 0.1), (roughness, 0.5), (flat.std(axis=1), 0.7)):
+        middle = np.median(values)
+        distance = np.abs(values - middle)
+        typical &= distance <= max(9 * np.median(distance), slack * abs(middle))
+    return typical if typical.mean() > 0.5 else np.ones(len(views), dtype=bool)
+
+
+def busy_columns(views: FloatArray, noise: FloatArray) -> tuple[int, int]:
+    """Find the first and last column in which the views differ by more than noise."""
+    count, _, width = views.shape
+    size = max(width // 50, 1)
+    smooth = ndimage.uniform_filter1d(views / noise[:, None], size, mode="constant")
+    excess = (smooth.var(axis=0) * size).max(axis=0) - 1
+    busy = np.flatnonzero(
+        excess > max(6 * np.sqrt(2 / count), 2 * excess.min(), 1e-5 * excess.max())
+    )
+    if len(busy) == 0:
+        return 0, width - 1
+    margin = width // 30
+    return max(int(busy[0]) - margin, 0), min(int(busy[-1]) + margin, width - 1)
+
+
+def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> int:
+    """Find how far from the axis the sample reaches, in views centred on that axis.
+
+    Views at similar angles are averaged, which brings out a faint tip. Whatever is the same at
+    every angle cannot disturb the angles, and is ignored.
+    """
+    count, rows, width = views.shape
+    radius = width // 2
+    sectors = np.rint(angles_rad * 24 / TURN).astype(int) % 24
+    members = (sectors == np.unique(sectors)[:, None]).astype(np.float32)
+    sizes = members.sum(axis=1)[:, None, None]
+    means = (members @ views.reshape(count, -1)).reshape(-1, rows, width) / sizes
+    scores = (means - views.mean(axis=0)) * np.sqrt(sizes) / noise[:, None]
+    size = max(width // 100, 1) | 1
+    scores = ndimage.uniform_filter1d(scores, size, mode="constant") * np.sqrt(size)
+    peaks = np.abs(scores).max(axis=(0, 1))
+    peaks = np.maximum(peaks[radius:], peaks[radius::-1])
+    # Measured air is never as quiet as white noise, so it sets its own threshold.
+    air = np.sort(peaks)[len(peaks) // 20]
+    threshold = max(4.5, min(2 * air, 0.05 * peaks.max()), 3e-4 * peaks.max())
+    busy = np.flatnonzero(peaks > threshold)
+    return min(int(busy[-1]) + 2 + radius // 100, radius) if len(busy) else radius
+
+
+def leaves_field(views: FloatArray, noise: FloatArray) -> bool:
+    """Say whether levelled views fail to fall to zero at the detector's edges."""
+    size = max(views.shape[2] // 200, 1)
+    peak = np.abs(views).max(axis=2).mean(axis=0)
+    edges = np.array([views[..., :size].mean(axis=2), views[..., -size:].mean(axis=2)])
+    high = np.quantile(edges, 0.98, axis=1)
+    # An object that just fills the disc still casts a faint shadow on the outermost columns.
+    rim = np.sqrt(8 * size / views.shape[2])
+    touches = high > 4 * noise / np.sqrt(size) + 0.02 * peak
+    steady = (np.quantile(edges, 0.5, axis=1) > high / 4) & (high < rim * peak + 4 * noise)
+    return bool((touches & ~steady).any())

@@ -1,0 +1,46 @@
+"""A first look at a scan, from a bounded sample of its views and before any angle is known."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray, IntArray
+from uvtomo.scans.background import find_background
+from uvtomo.scans.field import busy_columns, leaves_field, noise_levels, typical_views
+from uvtomo.scans.scan import Scan
+
+SAMPLE_VALUES = 2**23
+SAMPLE_VIEWS = 8192
+GLANCE_VIEWS = 1500
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A levelled scan, a random ``sample`` of its plausible views, and each row's noise.
+
+    ``glance`` holds the first views of the sample, and ``busy`` the columns in which they differ.
+    """
+
+    scan: Scan
+    sample: IntArray
+    glance: FloatArray
+    noise: FloatArray
+    busy: tuple[int, int]
+
+    def radius_about(self, centre: float) -> int:
+        """Give a half-width about ``centre`` that surely covers the object."""
+        return max(int(max(centre - self.busy[0], self.busy[1] - centre)), 3)
+
+
+def survey_scan(scan: Scan, order: IntArray) -> Survey:
+    """Sample the first views of ``order``, and find the background and the noise from them."""
+    size = int(np.clip(SAMPLE_VALUES // scan.raw[0].size, 2048, SAMPLE_VIEWS))
+    views = scan.levelled(order[:size])
+    typical = np.flatnonzero(typical_views(views))
+    glance = views[typical[:GLANCE_VIEWS]]
+    noise = noise_levels(glance)
+    background = find_background(glance, noise)
+    if background is not None:
+        glance = background.subtract(glance)
+    scan = replace(scan, background=background, overflows=leaves_field(glance, noise))
+    return Survey(scan, order[typical], glance, noise, busy_columns(glance, noise))
