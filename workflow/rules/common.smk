@@ -64,6 +64,12 @@ shell.prefix(
     )
 )
 
+# With a rate limit, Snakemake 9.27 starts a timer after every job, and each timer restarts itself:
+# some hundred jobs in, they occupy a core. No flag lifts the default limit, which we never reach.
+rate_limit = workflow.scheduling_settings and workflow.scheduling_settings.max_jobs_per_timespan
+if rate_limit and (rate_limit.max_jobs, rate_limit.timespan) == (100, 1):
+    workflow.scheduling_settings.max_jobs_per_timespan = None
+
 if workflow.is_main_process:
     announce_fallback()
 
