@@ -73,14 +73,14 @@ def _reconstruct_into(
     paths: list[Path], source: Path, request: Request, stages: Stages
 ) -> tuple[Result, list[str]]:
     image_path, angles_path, summary_path, report_path = paths
-    stages.start("reading")
+    stages.start("Reading")
     scan = read_scan(source, dataset=request.dataset, views=request.views)
     known_rad, initial_rad = (
         read_angles(path, scan.views.shape, request.angle_unit, scan.names) if path else None
         for path in (request.angles, request.initial_angles)
     )
 
-    stages.start("preparing")
+    stages.start("Preparing the views")
     preparation = Preparation(scan.views, scan.flats, scan.darks, request.values)
     bands = choose_bands(preparation)
     sinograms = band_means(preparation, bands)
@@ -98,7 +98,7 @@ def _reconstruct_into(
 
     _, rows, width = preparation.counts.shape
     outputs.write_image(image_path, _slices(preparation, bands, result, stages), rows, width)
-    stages.start("writing")
+    stages.start("Writing")
     steps = [*scan.notes, *preparation.steps, *_band_steps(bands, rows), *result.steps]
     outputs.write_angles(angles_path, result, scan.names, initial_rad)
     details = {
@@ -122,7 +122,9 @@ def _slices(
     if len(bands) == rows:
         yield from np.reshape(result.image, (rows, width, width))
         return
-    for sinogram in stages.track("slices", preparation.sinograms(range(rows)), rows):
+    for sinogram in stages.track(
+        "Reconstructing the slices", preparation.sinograms(range(rows)), rows
+    ):
         yield reconstruct_slice(sinogram, result)
 
 

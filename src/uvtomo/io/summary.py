@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator
 from numpy.typing import NDArray
 
-from uvtomo.arrays import TURN, FloatArray, disc_mask, wrap
+from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, disc_mask, wrap
 from uvtomo.mapped import spread
 from uvtomo.result import Result
 
 MOST_VIEWS = 1000  # Drawn in a sinogram; more would not show.
 MOST_POINTS = 5000
-BLUE, ORANGE = "#0072B2", "#D55E00"
+BLUE, ORANGE, NO_VIEWS = "#0072B2", "#D55E00", "#CFE6F5"
 
 
 def write_summary(
@@ -55,17 +56,29 @@ def _draw_sinograms(given: Axes, ordered: Axes, sinogram: NDArray[Any], result: 
     given.imshow(views, extent=(-0.5, width - 0.5, count - 0.5, -0.5), **style)
     given.set(title="Views as given (prepared)", xlabel="detector column", ylabel="view")
 
-    used = np.flatnonzero(result.used)
-    angles_rad = result.angles_rad[used] % TURN
-    order = np.argsort(angles_rad)
-    # Start after the widest gap, so that a half turn is drawn in one piece.
-    gaps = np.diff(angles_rad[order], prepend=angles_rad[order[-1]] - TURN)
-    order = spread(np.roll(order, -gaps.argmax() if gaps.max() > TURN / 12 else 0), MOST_VIEWS)
-    ordered.imshow(np.array(sinogram[used[order]], np.float64), **style)
-    ticks = np.linspace(0, len(order) - 1, 7).round().astype(int)
-    ordered.set_yticks(ticks, [f"{angle:.0f}" for angle in np.degrees(angles_rad[order[ticks]])])
+    grid_rad, nearest, covered = _nearest_views(result)
+    resampled = np.where(covered[:, None], np.array(sinogram[nearest], np.float64), np.nan)
+    ordered.set_facecolor(NO_VIEWS)
+    ordered.imshow(resampled, extent=(-0.5, width - 0.5, *np.degrees(grid_rad[[-1, 0]])), **style)
+    ordered.yaxis.set_major_locator(MultipleLocator(45))
+    ordered.yaxis.set_major_formatter(lambda angle, _: f"{angle % 360:.0f}")
     ordered.axvline(result.centre, color=ORANGE, linewidth=0.8, linestyle="--")
     ordered.set(title="Views sorted by angle", xlabel="detector column", ylabel="angle (°)")
+
+
+def _nearest_views(result: Result) -> tuple[FloatArray, IntArray, BoolArray]:
+    """Lay even angles over the scan; give each its nearest used view, and say if that is near."""
+    used = np.flatnonzero(result.used)
+    used = used[np.argsort(result.angles_rad[used] % TURN)]
+    angles_rad = result.angles_rad[used] % TURN
+    gaps = np.diff(angles_rad, prepend=angles_rad[-1] - TURN)
+    if gaps.max() > TURN / 12:  # Start after a wide gap, so that a half turn is in one piece.
+        used = np.roll(used, -gaps.argmax())
+        angles_rad = np.r_[angles_rad[gaps.argmax() :], angles_rad[: gaps.argmax()] + TURN]
+    grid_rad = np.linspace(angles_rad[0], max(angles_rad[-1], angles_rad[0] + 0.01), MOST_VIEWS)
+    ranks = np.searchsorted((angles_rad[1:] + angles_rad[:-1]) / 2, grid_rad)
+    near = np.abs(angles_rad[ranks] - grid_rad) <= max(np.radians(3), np.quantile(gaps, 0.9))
+    return grid_rad, used[ranks], near
 
 
 def _draw_histogram(axes: Axes, result: Result) -> None:

@@ -1,0 +1,36 @@
+"""The README's examples, run in order in an empty folder.
+
+Python blocks share a namespace. Of shell blocks, the ``uvtomo`` lines are run. A block is
+skipped if ``<!-- not run -->`` stands on the line before it.
+"""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"(<!-- not run -->\n+)?```(\w*)\n(.*?)```", re.DOTALL)
+COMMAND = re.compile(r"^(?:\$ )?(?:\./run )?uvtomo (.*)", re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", pytest.param("docs/scans.md", marks=pytest.mark.slow)]
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace, ran = {}, set()
+    for skipped, language, code in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
+        if language == "python" and not skipped:
+            exec(compile(code, page, "exec"), namespace)
+            ran.add("python")
+        elif language in ("sh", "bash", "console") and not skipped:
+            for arguments in COMMAND.findall(code.replace("\\\n", " ")):
+                command = [sys.executable, "-m", "uvtomo", *shlex.split(arguments, comments=True)]
+                done = subprocess.run(command, capture_output=True, text=True)
+                assert done.returncode == 0, f"uvtomo {arguments}\n{done.stdout}{done.stderr}"
+                ran.add("command")
+    assert ran == {"python", "command"}
