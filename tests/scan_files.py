@@ -39,6 +39,10 @@ WRITERS = {
     "swapped.tif": lambda p, a: tifffile.imwrite(p, a, byteorder=">", bigtiff=True, **GREY),
     "lzw.TIFF": lambda p, a: tifffile.imwrite(p, a, compression="lzw", metadata=None, **GREY),
     "tiled.tif": lambda p, a: tifffile.imwrite(p, a, tile=(16, 16), compression="zlib", **GREY),
+    "imagej.tif": lambda p, a: tifffile.imwrite(
+        p, a if a.itemsize > 1 else a.view("u1"), imagej=True, **GREY
+    ),
+    "ome.tif": lambda p, a: tifffile.imwrite(p, a, ome=True, **GREY),
     "pages.tif": write_pages,
     "plain.mrc": lambda p, a: mrcfile.write(p, a),
     "swapped.st": lambda p, a: mrcfile.write(p, a.astype(a.dtype.newbyteorder(">"))),

@@ -107,6 +107,16 @@ def test_bright_spots_go(share):
     assert np.mean(np.abs(difference) > 0.01) < 2.5 * spots.mean()
 
 
+def test_single_spots_go_from_a_rough_object():
+    rng = np.random.default_rng(6)
+    grains = [(*rng.uniform(-0.5, 0.5, 2), 0.03, 3) for _ in range(150)]
+    clean = noisy_views(600, 192, discs=grains)[0]
+    spots = rng.random(clean.shape) < 1e-3
+    assert untouched(clean)
+    height = 0.6 * clean.max()
+    assert np.mean(np.abs(prepare(clean + height * spots) - clean)[spots] < height / 2) > 0.9
+
+
 def test_lone_stripes_go():
     stripes = np.zeros(192)
     stripes[[10, 60, 61, 110, 150]] = [0.1, -0.2, -0.2, 0.15, 0.3]

@@ -49,7 +49,7 @@ def test_any_array_comes_back(tmp_path_factory, name, shape, dtype):
 @seeded
 @given(name=st.sampled_from([*WRITERS, "grey.png"]), kept=st.floats(0, 0.99))
 def test_a_cut_off_file_is_refused_or_still_whole(tmp_path_factory, name, kept):
-    array = SINOGRAM if name in ("grey.png", "pages.tif") else STACK
+    array = SINOGRAM if name in ("grey.png",) else STACK
     path = tmp_path_factory.mktemp("cut") / name
     EVERY_WRITER[name](path, array)
     path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
@@ -107,12 +107,12 @@ def test_grey_in_colour_channels_is_read_and_true_colour_refused(tmp_path, suffi
 )
 def test_named_arrays(tmp_path, name, write):
     path = tmp_path / name
-    write(path, {"one": SINOGRAM, "two": SINOGRAM + 1})
-    with pytest.raises(InputError, match=r"--dataset: one \(12, 21\), two"):
+    write(path, {"one": SINOGRAM, "white_noise": SINOGRAM + 1})
+    with pytest.raises(InputError, match=r"--dataset: one \(12, 21\), white_noise"):
         read_scan(path)
     with pytest.raises(InputError, match="three is not among"):
         read_scan(path, dataset="three")
-    assert np.array_equal(read_scan(path, dataset="two").views, SINOGRAM + 1)
+    assert np.array_equal(read_scan(path, dataset="white_noise").views, SINOGRAM + 1)
     write(path, {"counts": STACK, "flats": FLATS, "dark_field": DARKS})
     assert_raw_scan(read_scan(path))
 
@@ -188,6 +188,30 @@ def test_a_damaged_view_in_a_folder_is_named(tmp_path, damage):
     (tmp_path / "p7.tif").write_bytes(damage((tmp_path / "p7.tif").read_bytes()))
     with pytest.raises(InputError, match=r"p7\.tif"):
         read_scan(tmp_path)
+
+
+def test_pictures_that_only_sound_like_flats_are_passed_over(tmp_path):
+    for name, array in [
+        ("a.tif", SINOGRAM),
+        ("a_ff.tif", SINOGRAM),
+        ("dark.tif", SINOGRAM[:3, :9]),
+    ]:
+        tifffile.imwrite(tmp_path / name, array)
+    found = read_scan(tmp_path / "a.tif")
+    assert (found.flats, found.darks, found.notes) == (None, None, ())
+
+
+@pytest.mark.parametrize("compression", [None, "tiff_lzw"])
+def test_a_stack_of_pages_from_pillow_whole_and_cut_anywhere(tmp_path, compression):
+    path = tmp_path / "a.tif"
+    first, *rest = map(Image.fromarray, STACK)
+    first.save(path, save_all=True, append_images=rest, compression=compression)
+    assert np.array_equal(read_scan(path).views, STACK)
+    raw = path.read_bytes()
+    for length in range(5, len(raw) - 20, 41):
+        path.write_bytes(raw[:length])
+        with pytest.raises(InputError):
+            read_scan(path)
 
 
 def test_a_lone_stack_takes_the_flats_beside_it(tmp_path):

@@ -1,5 +1,6 @@
 """The ``uvtomo`` command: its options and exit codes. The work is imported only when it is due."""
 
+import io
 import signal
 import sys
 from enum import StrEnum
@@ -142,6 +143,8 @@ def main() -> None:
     """Run the command, with a message in place of a traceback for every expected failure."""
     # Exit by an exception, so that a scheduler's SIGTERM clears up as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # File names can hold any bytes.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="uvtomo")
     except InputError as error:

@@ -65,7 +65,7 @@ def run(source: Path, folder: Path, request: Request, force: bool) -> bool:
     for warning in result.warnings:
         print(f"uvtomo: warning: {warning}", file=sys.stderr)
     print("Trusted." if result.trusted else "Doubtful.", *result.reasons)
-    print(f"Wrote {', '.join(OUTPUTS)} to {str(folder).encode(errors='replace').decode()}")
+    print(f"Wrote {', '.join(OUTPUTS)} to {folder}")
     return bool(result.trusted)
 
 

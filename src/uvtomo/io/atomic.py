@@ -6,7 +6,7 @@ import signal
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from uvtomo.errors import InputError
@@ -45,7 +45,7 @@ def atomic_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
         for stage in stages.values():
             shutil.rmtree(stage, ignore_errors=True)
         for folder in sorted(folders, reverse=True):
-            if folder.is_dir() and not any(folder.iterdir()):
+            with suppress(OSError):  # Only an empty folder goes.
                 folder.rmdir()
 
 

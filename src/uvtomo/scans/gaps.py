@@ -8,9 +8,9 @@ from uvtomo.arrays import BoolArray, FloatArray
 
 def fill_gaps(views: FloatArray, missing: BoolArray) -> None:
     """Interpolate ``missing`` samples along the detector, in place. An empty view becomes zero."""
-    view, column = np.nonzero(missing)
-    if len(view) == 0:
+    if not missing.any():
         return
+    view, column = np.nonzero(missing)
     width = views.shape[1]
     starts = np.r_[True, (np.diff(column) != 1) | (np.diff(view) != 0)]
     run = np.cumsum(starts) - 1

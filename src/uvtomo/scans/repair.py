@@ -12,7 +12,7 @@ from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.scans.columns import find_bad_columns
 from uvtomo.scans.exposure import Exposure
 from uvtomo.scans.gaps import fill_gaps
-from uvtomo.scans.spots import find_spots, spot_threshold
+from uvtomo.scans.spots import remove_spots, spot_thresholds
 from uvtomo.scans.stripes import find_stripes
 
 SAMPLE_VIEWS = 2048  # From which the detector's faults are learnt, and in a block of work.
@@ -25,7 +25,7 @@ class Faults:
 
     dead: BoolArray
     stripes: FloatArray
-    spot_threshold: FloatArray | None
+    thresholds: FloatArray | None  # For spots.
 
 
 def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) -> NDArray[Any]:
@@ -46,13 +46,10 @@ def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) ->
         missing = ~np.isfinite(views) & ~faults.dead
         views -= faults.stripes.astype(views.dtype)
         fill_gaps(views, missing | faults.dead)
-        spots = np.zeros_like(missing)
-        if faults.spot_threshold is not None:
-            spots = find_spots(views, faults.spot_threshold.astype(views.dtype))
-        fill_gaps(views, spots)
+        spots = 0 if faults.thresholds is None else remove_spots(views, faults.thresholds)
         tally["missing"] += int(missing.sum())
-        tally["spots"] += int(spots.sum())
-        if repaired is None and (changes_all or missing.any() or spots.any()):
+        tally["spots"] += spots
+        if repaired is None and (changes_all or missing.any() or spots):
             repaired = np.empty(counts.shape, views.dtype)
             for earlier in mapped.even_blocks(block.start, SAMPLE_VIEWS):
                 repaired[earlier] = counts[earlier]
@@ -66,7 +63,7 @@ def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
     views = exposure.line_integrals(sample)
     width = views.shape[1]
     missing = ~np.isfinite(views)
-    dead = np.asarray(missing.all(axis=0))
+    dead = missing.mean(axis=0) > 0.98
     fill_gaps(views, missing)
     span = float(np.median(np.ptp(views, axis=1)))
     if span == 0 or width < MIN_WIDTH:
@@ -76,9 +73,9 @@ def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
     views = (views / span).astype(np.float32)  # The finders take a range of about 1.
     dead |= find_bad_columns(views)
     fill_gaps(views, np.broadcast_to(dead, views.shape))
-    threshold = spot_threshold(mapped.spread(views, 512))
-    fill_gaps(views, find_spots(views, threshold))
+    thresholds = spot_thresholds(mapped.spread(views, 512))
+    remove_spots(views, thresholds)
     stripes = np.where(dead, 0, find_stripes(views))
     if stripes.any():
-        threshold = spot_threshold(mapped.spread(views, 512) - stripes)
-    return Faults(dead, stripes * span, threshold * span)
+        thresholds = spot_thresholds(mapped.spread(views, 512) - stripes)
+    return Faults(dead, stripes * span, thresholds * span)

@@ -1,5 +1,6 @@
 """A folder of projections, one file a view, with flats and darks among or beside them."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -58,10 +59,20 @@ def add_frames_beside(scan: Scan, path: Path, read: Read) -> Scan:
             files[role] = files[role] or paths
     except OSError:  # A folder may let us read a file but not list it.
         return scan
-    if files[None] != [path] or not (files["flats"] or files["darks"]):
+    if files[None] != [path]:
         return scan
-    first = (files["flats"] or files["darks"])[0]
-    note = f"Took flats and darks from the files beside it, such as {first.name}."
+    views = scan.views.squeeze()
+    for role in ROLES:  # A neighbour of the scan's own shape is another scan, whatever its name.
+        shapes = {each: _shape(each, read) or () for each in files[role]}
+        files[role] = [
+            each
+            for each, shape in shapes.items()
+            if shape[-1:] == views.shape[-1:] and math.prod(shape) != views.size
+        ]
+    found = files["flats"] + files["darks"]
+    if not found:
+        return scan
+    note = f"Took flats and darks from the files beside it, such as {found[0].name}."
     return _with_frames(replace(scan, notes=(*scan.notes, note)), files, read)
 
 

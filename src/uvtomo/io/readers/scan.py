@@ -15,6 +15,7 @@ from uvtomo.limits import check_stored_shape
 
 IN_MEMORY_BYTES = 2**25
 DEFLATE_RATIO = 1040  # No deflate stream expands by more.
+FILLERS = re.compile(r"data|raw|mean|avg|current|(field|frame|image|img)s?|before|after")
 ROLES = {
     "flats": re.compile(r"(flat|white|bright)(s|fields?)?|openbeam|refhst"),
     "darks": re.compile(r"dark(s|fields?|end|hst)?"),
@@ -84,13 +85,19 @@ def is_matrix(shape: tuple[int, ...]) -> bool:
     return sum(side > 1 for side in shape) >= 2
 
 
+def _array_role(name: str) -> str | None:
+    """Take ``data_white`` for flats, but not ``white_noise``."""
+    own = [word for word in words(name.rpartition("/")[2]) if not FILLERS.fullmatch(word)]
+    return role_of(own) if len(own) == 1 else None
+
+
 def choose_arrays(
     shapes: Mapping[str, tuple[int, ...]],
     load: Callable[[str], NDArray[Any]],
     dataset: str | None,
 ) -> Scan:
     """Pick the scan among a file's named arrays, with any flats and darks named as such."""
-    roles = {name: role_of(words(name.rpartition("/")[2])) for name in shapes}
+    roles = {name: _array_role(name) for name in shapes}
     listing = ", ".join(f"{name} {shape}" for name, shape in list(shapes.items())[:20]) or "none"
     if dataset is None:
         matrices = [name for name, shape in shapes.items() if is_matrix(shape)]
@@ -110,7 +117,6 @@ def choose_arrays(
         if name != chosen
         and name.rpartition("/")[0] == chosen.rpartition("/")[0]
         and {side for side in shapes[name] if side > 1} & set(shapes[chosen])
-        and not {"theta", "angle", "angles"} & set(words(name))
     ]
     frames = {}
     for role in ROLES:
