@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from scripts.store import load_json, save_json, save_rows
+from uvtomo.io.outputs import FORMULA_STARTS
 
 VERDICTS = {0: "trusted", 3: "doubtful", 2: "refused"}
 
@@ -35,7 +36,7 @@ def tabulate(output: str, *verdict_paths: str) -> None:
 
 def _as_text(cell: str) -> str:
     """Keep a spreadsheet from running a cell as a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
+    return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def auto_section(errors: pd.DataFrame) -> list[str]:
     header = ["N", "κ", "f_n", "E, paper", "E, auto", "E, known angles"]
     return [
         "## Past the paper",
-        f"Each E is a mean over {errors.seeds.max()} seeds. [method.md](method.md) explains `auto`.",
+        f"Each E is a mean of {errors.seeds.max()} seeds. [method.md](method.md) explains `auto`.",
         markdown_table([*header, "paper ÷ known", "auto ÷ known"], rows),
     ]
 

@@ -1,10 +1,11 @@
 """Mark the results folder as belonging to one image, and set aside what another image left."""
 
-import shutil
 import sys
 from pathlib import Path
 
 from scripts.store import save_json
+
+OUTPUTS = ("figures/*", "tables/*", "provenance.json", "summary.html")
 
 
 def main(name: str, marker_path: str) -> None:
@@ -13,10 +14,11 @@ def main(name: str, marker_path: str) -> None:
     results = marker.parents[2]
     for earlier in set(marker.parent.glob("*.json")) - {marker}:
         shelf = results / "previous" / earlier.stem
-        for path in [*results.glob("figures/*"), *results.glob("tables/*")]:
+        for path in [path for pattern in OUTPUTS for path in results.glob(pattern)]:
             if path.name != "scans.csv":
-                (shelf / path.parent.name).mkdir(parents=True, exist_ok=True)
-                shutil.move(path, shelf / path.parent.name / path.name)
+                shelved = shelf / path.relative_to(results)
+                shelved.parent.mkdir(parents=True, exist_ok=True)
+                path.replace(shelved)
         earlier.unlink()
     save_json(marker_path, {"image": name, "rendering": "not used here", "role": ""})
 

@@ -102,6 +102,7 @@ def test_a_killed_run_resumes_and_gives_the_same_table_on_one_core(built, tmp_pa
 def test_a_run_resumes_whenever_it_was_killed(built, tmp_path, moment):
     kill_when(checkout(tmp_path), f"results/{moment}")
     snakemake(tmp_path, FIGURE)
+    assert not list(tmp_path.glob("results/**/.partial*"))
     for output in (TABLE, FIGURE):
         assert (tmp_path / output).read_bytes() == (built / output).read_bytes()
 

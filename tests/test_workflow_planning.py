@@ -7,6 +7,7 @@ from mirror import dead_mirror, mirror
 from scripts.cases import Case
 from scripts.planning.config import resolve_config
 from scripts.planning.jobs import lock_results
+from scripts.planning.scans import find_scans
 from scripts.planning.source import choose_source
 from scripts.planning.sweeps import sweep_cases
 from uvtomo.errors import InputError
@@ -117,3 +118,16 @@ def test_two_runs_cannot_hold_one_results_folder(tmp_path):
     lock_results(str(tmp_path))
     with pytest.raises(InputError, match="Another run"):
         lock_results(str(tmp_path))
+
+
+def test_a_batch_skips_what_is_no_scan_and_refuses_what_it_cannot_run(tmp_path):
+    with pytest.raises(InputError, match="no scans"):
+        find_scans(tmp_path, tmp_path / "results")
+    for name in ("a.tif", ".hidden", "README.md", "results", "series"):
+        (tmp_path / name).touch()
+    assert list(find_scans(tmp_path, tmp_path / "results")) == ["a.tif", "series"]
+    with pytest.raises(InputError, match="choose other `results`"):
+        find_scans(tmp_path, tmp_path)
+    (tmp_path / "{1}.tif").touch()
+    with pytest.raises(InputError, match="braces"):
+        find_scans(tmp_path, tmp_path / "results")

@@ -21,7 +21,8 @@ ENVIRONMENT = os.environ | {"no_proxy": "127.0.0.1", "PYTHONDONTWRITEBYTECODE": 
 def checkout(folder):
     for name in ("config", "envs", "profiles", "scripts", "src", "workflow"):
         shutil.copytree(ROOT / name, folder / name)
-    shutil.copy2(ROOT / "Snakefile", folder)
+    for name in ("Snakefile", "pyproject.toml"):
+        shutil.copy2(ROOT / name, folder)
     return folder
 
 

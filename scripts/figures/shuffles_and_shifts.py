@@ -36,7 +36,7 @@ def draw() -> style.Drawing:
     """One example of each."""
     true = np.arange(COUNT)
     examples = {
-        "shuffle": shuffle(true, np.array([1, 5, 8, 12]), np.random.default_rng(3)),
+        "shuffle": shuffle(true, np.array([1, 5, 8, 12]), np.random.default_rng(2)),
         "shift": shift(true, start=2, length=2, target=9),
     }
     figure, (axes,) = style.panels(1, 2, height=1.7)

@@ -30,7 +30,7 @@ def draw(image_path: str, *picture_paths: str) -> style.Drawing:
             "known": (auto["known_image"], auto["known_error"], ""),
         }
         for cell, (setting, (image, error, remark)) in zip(row[1:], results.items(), strict=True):
-            pictures.show(cell, image, truth, f"E = {error:.2g}{remark}")
+            pictures.show(cell, image, truth, f"E = {error:#.2g}{remark}")
             numbers.append(case | {"setting": setting, "error": error})
     for cell, title in zip(axes[0], TITLES, strict=True):
         cell.set_title(title)

@@ -27,7 +27,8 @@ def portable(path: Path) -> str:
 
 
 def _file_of(module: str) -> Path | None:
-    candidates = (base / f"{module.replace('.', '/')}.py" for base in (ROOT, ROOT / "src"))
+    stems = [base / module.replace(".", "/") for base in (ROOT, ROOT / "src")]
+    candidates = [Path(f"{stem}{ending}") for stem in stems for ending in (".py", "/__init__.py")]
     return next((file for file in candidates if file.is_file()), None)
 
 

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import shlex
+import shutil
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -22,7 +23,7 @@ def shell_prefix(*, uses_conda: bool) -> str:
 
 
 def lock_results(results: str) -> None:
-    """Hold the results folder until this process ends, however it ends."""
+    """Hold the results folder until this process ends, however it ends, and sweep it."""
     Path(results).mkdir(parents=True, exist_ok=True)
     descriptor = os.open(Path(results, ".lock"), os.O_WRONLY | os.O_CREAT, 0o666)
     with suppress(OSError):  # Some cluster file systems have no locks.
@@ -30,3 +31,5 @@ def lock_results(results: str) -> None:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(f"Another run is writing to {results}; wait for it") from None
+    for left_by_a_kill in list(Path(results).rglob(".partial-*")):
+        shutil.rmtree(left_by_a_kill, ignore_errors=True)

@@ -22,4 +22,7 @@ def find_scans(folder: Path, results: Path) -> dict[str, Path]:
     }
     if not scans:
         raise InputError(f"scans: {folder} holds no scans")
+    for path in scans.values():
+        if {"{", "}"} & set(str(path)):
+            raise InputError(f"scans: Snakemake cannot take a path with braces; rename {path}")
     return scans

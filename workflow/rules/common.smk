@@ -29,6 +29,17 @@ def announce_fallback():
         logger.warning(FALLBACK_NOTICE)
 
 
+def lift_default_rate_limit():
+    """Remove a limit that we never reach and that no flag removes.
+
+    Under a limit, Snakemake 9.27 starts a timer after every job, and each timer restarts itself.
+    Some hundred jobs into a run, they occupy a core.
+    """
+    limiter = workflow.scheduler.job_rate_limiter
+    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 def of_cases(pattern, *sweeps):
     """The files of a stage for every case of the named sweeps."""
     return [pattern.replace("{case}", case) for sweep in sweeps for case in CASES[sweep]]
@@ -64,12 +75,6 @@ shell.prefix(
     )
 )
 
-# With a rate limit, Snakemake 9.27 starts a timer after every job, and each timer restarts itself:
-# some hundred jobs in, they occupy a core. No flag lifts the default limit, which we never reach.
-rate_limit = workflow.scheduling_settings and workflow.scheduling_settings.max_jobs_per_timespan
-if rate_limit and (rate_limit.max_jobs, rate_limit.timespan) == (100, 1):
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-
 if workflow.is_main_process:
     announce_fallback()
 
@@ -79,6 +84,7 @@ wildcard_constraints:
 
 
 onstart:
+    lift_default_rate_limit()
     with plain_refusals():
         lock_results(RESULTS)
 

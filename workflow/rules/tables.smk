@@ -118,3 +118,23 @@ rule provenance:
     shell:
         "python -m scripts.provenance {input.source:q} {params.settings:q} {params.snakemake}"
         " {output:q} 2> {log:q}"
+
+
+rule summary:
+    input:
+        claims=rules.claims.output.claims,
+        provenance=rules.provenance.output,
+        code=code_of("scripts.summary"),
+    output:
+        in_report(f"{RESULTS}/summary.html", "Claims", "claims"),
+    log:
+        f"{LOGS}/summary.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=300,
+        runtime=1,
+    shell:
+        "python -m scripts.summary {input.claims:q} {input.provenance:q} {output:q} 2> {log:q}"

@@ -7,6 +7,7 @@ rule paper:
         rules.errors.output,
         rules.claims.output,
         rules.provenance.output,
+        rules.summary.output,
     localrule: True
 
 
