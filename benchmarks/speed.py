@@ -58,8 +58,8 @@ def cost_table(results: Results) -> str:
     rows = [
         (
             *key,
-            f"{row['cpu_s']:.2f}",
-            f"{row['wall_s']:.2f}",
+            f"{row['cpu_s']:.3f}",
+            f"{row['wall_s']:.3f}",
             f"{row['peak_mb']:.0f}",
             f"{row['error']:.5f}" if "error" in row else "",
         )

@@ -236,6 +236,17 @@ def test_views_in_columns_are_noticed(tmp_path, noise, convert):
         read_scan(tmp_path / "columns.npy")
 
 
+def test_shuffled_columns_are_noticed_without_steady_totals(tmp_path):
+    np.save(tmp_path / "a.npy", noisy_views(width=200)[0][:, 85:].T)
+    with pytest.raises(InputError, match="--views columns"):
+        read_scan(tmp_path / "a.npy")
+
+
+def test_finely_ordered_views_are_not_taken_for_columns(tmp_path):
+    np.save(tmp_path / "a.npy", disc_views(np.linspace(0, np.pi, 500), 32))
+    assert read_scan(tmp_path / "a.npy").views.shape == (500, 32)
+
+
 @pytest.mark.parametrize(
     ("order", "cause"),
     [((1, 2, 0), "--views columns"), ((1, 0, 2), "sinograms"), ((0, 2, 1), "rotation axis")],

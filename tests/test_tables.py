@@ -94,9 +94,16 @@ def test_labels_and_spellings_do_not_enter_the_data(tmp_path, rows):
     assert np.array_equal(read(tmp_path, "\n".join(rows)), VIEWS)
 
 
-def test_an_empty_cell_is_a_missing_value(tmp_path):
+def test_numbered_headings_give_the_order_of_the_columns(tmp_path):
+    order = sorted(range(11), key=str)
+    text = "\n".join([",".join(f"p{column}" for column in order), *lines(VIEWS[:, order])])
+    assert np.array_equal(read(tmp_path, text), VIEWS)
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "#DIV/0!"])
+def test_an_empty_cell_is_a_missing_value(tmp_path, cell):
     rows = lines(VIEWS)
-    rows[0] = "," + rows[0].partition(",")[2]
+    rows[0] = f"{cell}," + rows[0].partition(",")[2]
     views = read(tmp_path, "\n".join(rows))
     assert np.isnan(views[0, 0])
     assert np.array_equal(views.ravel()[1:], VIEWS.ravel()[1:])

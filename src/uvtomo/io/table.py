@@ -16,10 +16,12 @@ from uvtomo.limits import MAX_TEXT_BYTES
 
 DELIMITERS = ("\t", ";", "|", " ", ",")  # A tie goes to the earlier; " " is any run of blanks.
 NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([ed][+-]?\d+)?|[+-]?(nan|inf(inity)?)", re.I)
-MISSING = {"", "na", "n/a", "#n/a", "#num!", "null", "none", "-", "--"}
+SHEET_ERRORS = ("#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!")
+MISSING = {"", "na", "n/a", "null", "none", "-", "--", *SHEET_ERRORS}
 LEADS = re.compile(
     r"total|sum|mean|average|angle|theta|view|pixel|index", re.I
 )  # A row of numbers.
+UNIT = re.compile(r"[(\[].*[)\]]|-|deg(rees)?|rad(ians)?", re.I)
 COMMENTS = ("#", "%", "//")
 LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'", "\ufeff\u200b\x1a°")
 SWAP = str.maketrans(",.", ".,")
@@ -105,7 +107,7 @@ def _lines(path: Path) -> list[str]:
 
 def _is_comment(line: str) -> bool:
     start = line.lstrip(' \t"').lower()
-    return start.startswith((*COMMENTS, "sep=")) and not start.startswith(("#n/a", "#num!"))
+    return start.startswith((*COMMENTS, "sep=")) and not start.startswith(SHEET_ERRORS)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -183,8 +185,7 @@ def _header(above: list[list[str]], length: int, kept: list[int]) -> list[str] |
     named = [row for row in named if len(kept) != 2 or row[kept[1]]]
     if not named:
         return None
-    has_units = len(named) > 1 and all(len(cell.strip("()[]")) <= 7 for cell in named[-1])
-    has_units = has_units and any(re.match(r"[(\[]?(deg|rad)", c, re.I) for c in named[-1])
+    has_units = any(UNIT.fullmatch(cell) for cell in named[-1])
     return [" ".join(row[i] for row in named[-2 if has_units else -1 :]) for i in kept]
 
 

@@ -10,6 +10,7 @@ from scipy import ndimage
 from uvtomo.arrays import FloatArray
 from uvtomo.errors import InputError
 
+CLEAR_CONTRAST = 0.4  # Between a border and the inside, in standard deviations of the data.
 BLIND_GAIN = 0.01  # Of the usual flat less dark; a pixel under it does not respond.
 
 
@@ -62,19 +63,30 @@ def is_transmission(views: FloatArray) -> bool:
     if np.ptp(profile) <= 8 * scatter / np.sqrt(len(views)):
         return False  # Nothing stands out from the noise, so neither reading finds an object.
     contrasts = (np.array(borders) - inside) / views.std()
-    if contrasts.max() < -0.05 or contrasts.min() > 0.3:
-        return bool(contrasts[0] > 0)
-    # The sample covers a border. Air is the border that stays the same from view to view.
-    changes = [_scatter(levels) for levels in _border_levels(views)]
-    air = int(np.argmin(changes))
-    if changes[air] <= 0.5 * max(changes) and abs(contrasts[air]) > 0.3:
-        return bool(contrasts[air] > 0)
-    if max(changes) < 0.5 * abs(contrasts).min() * views.std() and contrasts.min() > 0:
+    levels = _border_levels(views)
+    steady = max(map(_scatter, levels)) < 0.3 * np.abs(contrasts).min() * views.std()
+    reaches_zero = np.quantile(views, 0.001) < 0.02 * np.quantile(views, 0.999)
+    if contrasts.min() > (0 if steady else CLEAR_CONTRAST):
         return True
+    if contrasts.max() < (0 if steady or reaches_zero else -CLEAR_CONTRAST):
+        return False
+    if np.ptp(contrasts) > 1:  # The sample covers one border.
+        readings = _readings_with_air(*(levels[side] for side in np.argsort(contrasts)))
+        if len(readings) == 1:
+            return readings[0]
     raise InputError(
         "cannot tell whether these values are transmission or absorption, because the borders "
         "of the views show no clear air; say which with --values (values= in Python)"
     )
+
+
+def _readings_with_air(dark: FloatArray, bright: FloatArray) -> list[bool]:
+    """List the readings (True for transmission) in which the air border is the steadier one."""
+    if np.median(dark) <= max(0.3 * _scatter(dark), 0.02 * np.median(bright)):
+        return [False]  # Line integrals are zero in air.
+    absorption = _scatter(dark) <= 0.5 * _scatter(bright)
+    transmission = _scatter(bright) / np.median(bright) <= 0.5 * _scatter(dark) / np.median(dark)
+    return [reading for reading, fits in [(False, absorption), (True, transmission)] if fits]
 
 
 def air_level(views: FloatArray) -> float:

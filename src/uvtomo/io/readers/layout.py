@@ -49,11 +49,21 @@ def arrange(scan: Scan, views: str | None) -> Scan:
 
 def _check_sinogram(data: NDArray[Any]) -> None:
     sample = _sample(data, 512)
-    if _is_profile(sample.mean(axis=1), sample.mean(axis=0)):
+    shuffled_columns = _continuity(sample) > 0.5 and _continuity(sample.T) < 0.1
+    if shuffled_columns or _is_profile(sample.mean(axis=1), sample.mean(axis=0)):
         raise InputError(
-            f"its {data.shape[1]} columns have steady totals and its {data.shape[0]} rows do not, "
-            "so the views seem to be its columns; pass --views columns, or --views rows to insist"
+            f"its {data.shape[1]} columns look like views, and its {data.shape[0]} rows do not; "
+            "pass --views columns, or --views rows to insist"
         )
+
+
+def _continuity(sample: NDArray[np.float64]) -> float:
+    """Say how much more alike adjacent rows are than distant ones: 0 if shuffled, 1 if smooth."""
+    if len(sample) < 16:
+        return np.nan
+    near = np.abs(np.diff(sample, axis=0)).mean()
+    far = np.abs(sample - np.roll(sample, len(sample) // 3, axis=0)).mean()
+    return float(1 - near / far) if far > 0 else np.nan
 
 
 def _check_stack(data: NDArray[Any], oriented: bool) -> None:

@@ -1,5 +1,6 @@
 """A sinogram as a table of text: CSV, TSV, or numbers between blanks."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,11 @@ def read_text(path: Path) -> Scan:
     values = table.numbers(slice(labels, stop))
     dropped = width - values.shape[1]
     notes = [f"Left out {dropped} column(s) that label the rows."] if dropped else []
+    headings = (table.header or [])[labels:stop]
+    numbers = [int(found[1]) for name in headings if (found := re.fullmatch(r"\D*(\d+)", name))]
+    if len(set(numbers)) == values.shape[1] and numbers != sorted(numbers):  # As in p1, p10, p2.
+        values = values[:, np.argsort(numbers)]
+        notes.append("Put the columns in the order of the numbers in their headings.")
     if _is_ruler(values[0, 1:]) and not _is_ruler(values[-1, 1:]):
         values = values[1:]
         notes.append("Left out the first row, which numbers the columns.")
