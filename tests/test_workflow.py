@@ -130,7 +130,7 @@ def test_offline_the_run_says_twice_that_it_falls_back_and_then_takes_the_real_m
 def test_a_misspelt_key_stops_the_run_without_a_traceback(built):
     printed = snakemake(built, status=1, seedz=3)
     assert "seedz: unknown key; did you mean seeds?" in printed
-    assert "Traceback" not in printed
+    assert ".py" not in printed
 
 
 def test_a_batch_outlives_doubtful_and_unreadable_scans(tmp_path):

@@ -21,7 +21,7 @@ def plain_refusals():
     try:
         yield
     except InputError as error:
-        raise WorkflowError(str(error)) from None
+        raise SystemExit(str(error)) from None
 
 
 def announce_fallback():
