@@ -82,7 +82,7 @@ def is_transmission(views: FloatArray) -> bool:
 
 def _readings_with_air(dark: FloatArray, bright: FloatArray) -> list[bool]:
     """List the readings (True for transmission) in which the air border is the steadier one."""
-    if np.median(dark) <= max(0.3 * _scatter(dark), 0.02 * np.median(bright)):
+    if np.median(dark) <= max(0.3 * _scatter(dark), 0.02 * float(np.median(bright))):
         return [False]  # Line integrals are zero in air.
     absorption = _scatter(dark) <= 0.5 * _scatter(bright)
     transmission = _scatter(bright) / np.median(bright) <= 0.5 * _scatter(dark) / np.median(dark)
