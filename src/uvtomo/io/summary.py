@@ -57,7 +57,9 @@ def _draw_sinograms(given: Axes, ordered: Axes, sinogram: NDArray[Any], result: 
     given.set(title="Views as given (prepared)", xlabel="detector column", ylabel="view")
 
     grid_rad, nearest, covered = _nearest_views(result)
-    resampled = np.where(covered[:, None], np.array(sinogram[nearest], np.float64), np.nan)
+    columns = np.arange(width) + np.rint(result.shifts_px[nearest, None]).astype(int)
+    unshifted = np.take_along_axis(sinogram[nearest], columns.clip(0, width - 1), axis=1)
+    resampled = np.where(covered[:, None], unshifted.astype(np.float64), np.nan)
     ordered.set_facecolor(NO_VIEWS)
     first_deg, last_deg = np.degrees(grid_rad[[0, -1]])
     ordered.imshow(resampled, extent=(-0.5, width - 0.5, last_deg, first_deg), **style)
