@@ -178,7 +178,7 @@ CLAIMS = (
         -1 + RATE_MARGIN,
         statistics.slope_in_views,
         "signal_1d",
-        ("kappa", "noise"),
+        ("setting",),
         "setting == 'P0'",
     ),
     replace(

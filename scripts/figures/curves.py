@@ -65,7 +65,7 @@ def log_x(axes: Axes, values: Any, label: str) -> None:
     ticks: list[float] = []
     positive = sorted({value for value in values if value > 0})
     for value in positive:
-        if not ticks or np.log(value / ticks[-1]) > np.log(positive[-1] / positive[0]) / 6.5:
+        if not ticks or np.log(value / ticks[-1]) > np.log(positive[-1] / positive[0]) / 6.7:
             ticks.append(value)
     axes.set(xscale="log", xlabel=label)
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
