@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uvtomo.angles import conventions, em
-from uvtomo.angles.estimate import centred_by_mass, estimate_angles, sample_at, search_centres
+from uvtomo.angles.estimate import centred_by_mass, estimate_angles, search_centres
 from uvtomo.angles.given import fit_given
+from uvtomo.angles.initial import blend, near_initial
 from uvtomo.angles.posterior import discount
-from uvtomo.angles.search import Search
+from uvtomo.angles.sample import sample_at
 from uvtomo.angles.verdict import Verdict, judge_estimate, judge_given
 from uvtomo.arrays import BoolArray, FloatArray, wrap
 from uvtomo.sampling.distributions import Distribution
@@ -30,23 +31,19 @@ class Geometry:
     verdict: Verdict
 
 
-def _centred_by_angles(survey: Survey, angles_rad: FloatArray) -> Scan:
-    glanced = angles_rad[survey.sample[: len(survey.glance)]]
-    return replace(survey.scan, centre=centre_from_angles(survey.glance, glanced))
-
-
 def check_angles(
     survey: Survey, angles_rad: FloatArray, find_centre: bool, shifts: bool
 ) -> Geometry:
     """Keep given angles; find the axis and the junk, and judge whether the angles fit."""
     scan = survey.scan
     if shifts:
-        sample = replace(sample_at(survey, centred_by_mass(scan)), hints_rad=angles_rad)
+        sample = sample_at(survey, centred_by_mass(scan), angles_rad)
         weights = np.ones(len(sample.views))
         estimate = estimate_angles(sample, angles_rad[sample.views], weights, False, True)
         scan = without_sinusoid(estimate.scan, angles_rad, estimate.used, find_centre)
     elif find_centre:
-        scan = _centred_by_angles(survey, angles_rad)
+        glanced_rad = angles_rad[survey.sample[: len(survey.glance)]]
+        scan = replace(scan, centre=centre_from_angles(survey.glance, glanced_rad))
     given = fit_given(sample_at(survey, scan), angles_rad, find_centre and not shifts)
     return Geometry(given.scan, angles_rad, np.zeros(len(scan)), given.used, judge_given(given))
 
@@ -61,17 +58,16 @@ def find_angles(
     """Estimate the angles from the views, and from rough angles if there are any."""
     scan = centred_by_mass(survey.scan) if shifts else survey.scan
     fit_centre = find_centre and not shifts
-    if initial_rad is None:
-        sample, search = search_centres(survey, scan, rng, fit_centre)
-    else:
-        scan = _centred_by_angles(survey, initial_rad) if fit_centre else scan
-        sample = replace(sample_at(survey, scan), hints_rad=initial_rad)
-        search = Search(sample.measure(64)[1], rng).run()
+    sample, search = search_centres(survey, scan, rng, fit_centre, initial_rad)
     rough_rad, _, _, costs = em.locate(search.detailed, search.finalists()[0])
     estimate = estimate_angles(sample, rough_rad, discount(costs)[0], fit_centre, shifts)
 
     scan, angles_rad, used = estimate.scan, estimate.matches.angles_rad, estimate.used
-    std_rad = np.hypot(estimate.matches.std_rad, estimate.refined.warp_std_rad(angles_rad))
+    std_rad = np.hypot(estimate.matches.std_rad, estimate.refined.step.warp_std_rad(angles_rad))
+    if initial_rad is not None:
+        angles_rad = blend(
+            angles_rad, estimate.matches.std_rad, used, initial_rad, estimate.refined.step
+        )
     if shifts:
         scan = without_sinusoid(scan, angles_rad, used, find_centre)
     return Geometry(scan, angles_rad, std_rad, used, judge_estimate(estimate, search))
@@ -98,5 +94,5 @@ def apply_knowledge(
     elif distribution is not None:
         angles_rad = conventions.like_distribution(angles_rad, used, distribution)
     if initial_rad is not None:
-        angles_rad = conventions.near_initial(angles_rad, used, initial_rad)
+        angles_rad = near_initial(angles_rad, used, initial_rad)
     return replace(geometry, angles_rad=angles_rad, verdict=verdict)

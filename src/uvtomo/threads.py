@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -24,8 +25,13 @@ def thread_count() -> int:
 def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
     """Map over threads, in order. NumPy, SciPy and FINUFFT release the lock while they work."""
     items = list(items)
-    workers = min(thread_count(), len(items))
-    if workers <= 1 or threading.current_thread().name.startswith(WORKER_NAME):
+    workers = thread_count()
+    if min(workers, len(items)) <= 1 or threading.current_thread().name.startswith(WORKER_NAME):
         return [function(item) for item in items]
-    with ThreadPoolExecutor(workers, WORKER_NAME) as pool:
-        return list(pool.map(function, items))
+    return list(_pool(workers, os.getpid()).map(function, items))
+
+
+@lru_cache(maxsize=1)
+def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    """Keep one pool for each process: a forked child does not inherit its parent's threads."""
+    return ThreadPoolExecutor(workers, WORKER_NAME)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from uvtomo.angles.frame import align_angles
 from uvtomo.angles.warp import warp_modes
 from uvtomo.arrays import TURN, BoolArray, FloatArray, wrap
 from uvtomo.sampling.distributions import Distribution
@@ -37,12 +36,6 @@ def like_distribution(
         key=lambda a: np.abs(np.quantile(a[used], probabilities) - target).sum(),
     )
     return (best + turn) % TURN
-
-
-def near_initial(angles_rad: FloatArray, used: BoolArray, initial_rad: FloatArray) -> FloatArray:
-    """Return to the frame of rough angles, and to the turn that each of them is on."""
-    alignment = align_angles(angles_rad[used], initial_rad[used])
-    return initial_rad + wrap(alignment.apply(angles_rad) - initial_rad)
 
 
 def in_even_steps(angles_rad: FloatArray, used: BoolArray, span_rad: float) -> FloatArray:

@@ -13,7 +13,7 @@ from uvtomo.angles.curve import Curve, fit_curve, harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.nodes import Nodes, pool_angles, pool_posteriors
 from uvtomo.angles.posterior import VIEWS_PER_BLOCK, Chain, even_grid
-from uvtomo.angles.warp import apply_warp, warp_equations
+from uvtomo.angles.warp import Pooled, apply_warp, warp_equations
 from uvtomo.arrays import TURN, FloatArray, blocks
 from uvtomo.threads import parallel_map
 
@@ -58,8 +58,8 @@ def grid_size(degree: int) -> int:
     return max(6 * degree, 48)
 
 
-def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, FloatArray, FloatArray]:
-    """Fit a model to pooled views; also give the nodes' values, straightened, and the slopes."""
+def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, Pooled]:
+    """Fit a model to pooled views; also give them as points on the curve, not means of arcs."""
     basis = harmonics(nodes.angles_rad, moments.top)
     floor = 1 + 3e-5 * moments.signal
     count = nodes.weights.sum()
@@ -76,11 +76,8 @@ def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, FloatArray, FloatAr
         - 2 * (slopes * nodes.cross).sum(axis=0)
     )
     variance = np.maximum(squares / freedom, floor)
-    return (
-        Model(curve, moments.top, variance, nodes.angles_rad, nodes.weights),
-        nodes.values - bend,
-        slopes,
-    )
+    pooled = Pooled(nodes.angles_rad, nodes.weights, nodes.values - bend, slopes, variance)
+    return Model(curve, moments.top, variance, nodes.angles_rad, nodes.weights), pooled
 
 
 def refit(moments: Moments, model: Model, angles_rad: FloatArray, values: FloatArray) -> Model:
@@ -92,15 +89,13 @@ def refit(moments: Moments, model: Model, angles_rad: FloatArray, values: FloatA
 
 def advance(moments: Moments, nodes: Nodes, warp: bool) -> Model:
     """Take the maximisation step, with or without a step of the warp."""
-    model, values, slopes = maximise(moments, nodes)
+    model, pooled = maximise(moments, nodes)
     angles_rad = nodes.angles_rad
     if warp:
-        equations = warp_equations(
-            moments, angles_rad, nodes.weights, values, slopes, model.variance
-        )
+        equations = warp_equations(moments, pooled)
         step = np.linalg.solve(equations.matrix, equations.gradient)
         angles_rad = apply_warp(angles_rad, step, moments.top)
-    return refit(moments, model, angles_rad, values)
+    return refit(moments, model, angles_rad, pooled.values)
 
 
 def model_at(moments: Moments, angles_rad: FloatArray, weights: FloatArray | None = None) -> Model:

@@ -1,17 +1,19 @@
 """The method "auto": search, refine, match. Given angles go through the same fit, to be checked."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from uvtomo.angles import em
 from uvtomo.angles.matching import Matches, Reference
 from uvtomo.angles.posterior import discount
-from uvtomo.angles.refine import Refined, Sample, refine
+from uvtomo.angles.refine import Refined, refine_in_best_window
+from uvtomo.angles.sample import Sample, sample_at
 from uvtomo.angles.search import Search
 from uvtomo.arrays import BoolArray, FloatArray
-from uvtomo.scans.centre import centre_of_mirrors, centre_of_swing, mass_centres
-from uvtomo.scans.field import reach_px
+from uvtomo.scans.centre import centre_from_angles, centre_of_mirrors, centre_of_swing, mass_centres
 from uvtomo.scans.scan import Scan
 from uvtomo.scans.survey import Survey
 
@@ -36,24 +38,26 @@ def centred_by_mass(scan: Scan) -> Scan:
     return replace(scan, shifts_px=np.clip(centres - scan.centre, -reach, reach))
 
 
-def sample_at(survey: Survey, scan: Scan) -> Sample:
-    """Measure the survey's sample about the scan's axis, in a window that surely holds it."""
-    swing = np.median(np.abs(scan.shifts_px[survey.sample]))
-    radius = survey.radius_about(scan.centre) + int(swing)
-    return Sample(scan, survey.sample, survey.noise, radius)
-
-
 def search_centres(
-    survey: Survey, scan: Scan, rng: np.random.Generator, find_centre: bool
+    survey: Survey,
+    scan: Scan,
+    rng: np.random.Generator,
+    find_centre: bool,
+    hints_rad: FloatArray | None,
 ) -> tuple[Sample, Search]:
     """Search for the angles, about each plausible centre until one of them fits best."""
 
     def about(centre: float) -> tuple[Sample, Search]:
-        sample = sample_at(survey, replace(scan, centre=centre))
+        sample = sample_at(survey, replace(scan, centre=centre), hints_rad)
         return sample, Search(sample.measure(DEGREE)[1], rng).run(3)
 
+    guesses: list[Callable[[FloatArray], float]] = [centre_of_mirrors, centre_of_swing]
+    if hints_rad is not None:
+        guesses.append(
+            partial(centre_from_angles, angles_rad=hints_rad[survey.sample[: len(survey.glance)]])
+        )
     trials = [about(scan.centre)]
-    for guess in (centre_of_mirrors, centre_of_swing) if find_centre else ():
+    for guess in guesses if find_centre else ():
         if any(search.decisive for _, search in trials):
             break
         centre = guess(survey.glance)
@@ -61,14 +65,6 @@ def search_centres(
             trials.append(about(centre))
     sample, search = max(trials, key=lambda trial: (trial[1].decisive, trial[1].best.score))
     return sample, search.run()
-
-
-def tightened(sample: Sample, angles_rad: FloatArray, weights: FloatArray) -> Sample:
-    """Shrink the window to the object. The tighter it is, the more consistency says of the warp."""
-    scan, good = sample.scan, weights > 0.9
-    widest = int(max(scan.centre, scan.width - 1 - scan.centre))
-    radius = reach_px(scan.aligned(sample.views[good], widest), angles_rad[good], sample.noise)
-    return replace(sample, radius=max(radius, 3))
 
 
 def converge(
@@ -81,8 +77,7 @@ def converge(
 ) -> Estimate:
     """Go from the sample's rough angles to every view's final one."""
     for degree in degrees:
-        sample = tightened(sample, angles_rad, weights)
-        refined = refine(sample, angles_rad, weights, degree, find_centre)
+        refined = refine_in_best_window(sample, angles_rad, weights, degree, find_centre)
         sample = refined.sample
         angles_rad, _, _, costs = em.locate(refined.moments, refined.model)
         weights = discount(costs)[0]

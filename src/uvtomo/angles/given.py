@@ -9,13 +9,14 @@ from uvtomo.angles.curve import harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.nodes import pool_angles
 from uvtomo.angles.posterior import discount
-from uvtomo.angles.refine import FLAWS, Sample, linearise, solve_flaws
+from uvtomo.angles.refine import joint_step
+from uvtomo.angles.sample import Sample
 from uvtomo.angles.warp import warp_modes
 from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.scans.scan import Scan
 
 VIEWS = 2000
-DEGREE = 24
+DEGREE = 32
 
 
 @dataclass(frozen=True)
@@ -33,26 +34,25 @@ def fit_given(sample: Sample, angles_rad: FloatArray, find_centre: bool) -> Give
     """Fit the sample at ``angles_rad``, which has an entry for every view of the scan."""
     sample = replace(sample, views=sample.views[:VIEWS])
     fitted_rad, weights = angles_rad[sample.views], np.ones(len(sample.views))
-    for step in range(6):
+    sample = sample.windows(fitted_rad, weights)[0]
+    for attempt in range(6):
+        scan = sample.scan
         basis, moments = sample.measure(DEGREE)
         nodes = pool_angles(fitted_rad, weights, moments.values, em.grid_size(moments.top))
-        model, _, _, equations = linearise(basis, moments, nodes)
+        step = joint_step(sample, basis, moments, nodes, find_centre)
+        model = step.model
         previous, weights = weights, discount(_costs(moments, model, fitted_rad))[0]
-        scan = sample.scan
-        offset = scan.centre - scan.width // 2
-        move, covariance = solve_flaws(equations, np.array([offset, 0, 0]), find_centre)
-        sample = replace(sample, scan=scan.with_offset(offset + move[-FLAWS]))
-        if abs(move[-FLAWS]) < 0.02 and (step >= 2 or np.allclose(weights, previous, atol=0.3)):
+        sample = replace(sample, scan=scan.with_offset(step.flaws[0]))
+        settled = attempt >= 2 or np.allclose(weights, previous, atol=0.3)
+        if settled and abs(sample.scan.centre - scan.centre) < 0.02:
             break
-    modes = warp_modes(fitted_rad, moments.top)
-    modes = modes - modes.mean(axis=0)
-    chance = np.vecdot(modes @ covariance[:-FLAWS, :-FLAWS], modes).mean()
-    warp_rad = np.sqrt(max(np.square(modes @ move[:-FLAWS]).mean() - 9 * chance, 0))
+    asked = np.var(warp_modes(fitted_rad, moments.top) @ step.warp)
+    warp_rad = np.sqrt(max(asked - 9 * np.square(step.warp_std_rad(fitted_rad)).mean(), 0))
 
-    costs = np.concatenate([
-        _costs(basis.moments(scan.aligned(batch, sample.radius)), model, angles_rad[batch])
-        for batch in scan.batches(np.arange(len(scan)))
-    ])  # fmt: skip
+    def costs_of(batch: np.ndarray) -> FloatArray:
+        return _costs(basis.moments(scan.aligned(batch, sample.radius)), model, angles_rad[batch])
+
+    costs = np.concatenate([costs_of(batch) for batch in scan.batches(np.arange(len(scan)))])
     contrast = moments.signal @ (1 / model.variance)
     used = costs <= 4 * max(np.median(costs), len(model.variance)) + 0.05 * contrast
     return Given(sample.scan, used, moments, model, float(warp_rad))

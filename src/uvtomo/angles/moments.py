@@ -13,19 +13,26 @@ from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
 
+UNSEEN_STD = 30.0
+
 
 @lru_cache(maxsize=8)
-def polynomials(radius: int, degree: int) -> FloatArray:
-    """Orthonormal polynomials on the samples −radius … radius, a column a degree (Arnoldi)."""
-    position = np.arange(-radius, radius + 1) / radius
+def polynomials(radius: int, degree: int, unseen: int = 0) -> FloatArray:
+    """Orthonormal polynomials on the samples −radius … radius, a column a degree (Arnoldi).
+
+    ``unseen`` more samples on each side count as very noisy, which keeps the polynomials small
+    there. The moments then stay consistent although the object reaches into them.
+    """
+    position = np.arange(-radius - unseen, radius + unseen + 1) / (radius + unseen)
+    std = np.pad(np.ones(2 * radius + 1), unseen, constant_values=UNSEEN_STD)
     basis = np.empty((degree + 1, len(position)))
-    basis[0] = len(position) ** -0.5
+    basis[0] = std / np.linalg.norm(std)
     for m in range(degree):
         following = position * basis[m]
         for _ in range(2):
             following -= (basis[: m + 1] @ following) @ basis[: m + 1]
         basis[m + 1] = following / np.linalg.norm(following)
-    return basis.T
+    return basis.T[unseen : unseen + 2 * radius + 1]
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,13 @@ class Moments:
             values, self.degrees[kept], self.signal[kept], self.mean[kept], self.hints_rad
         )
 
+    def above(self, variance: FloatArray) -> "Moments":
+        """Measure the signal again, if the noise proves stronger than the finest detail showed."""
+        if np.median(variance) < 1.5:
+            return self
+        signal = _signal_power(self.values / np.sqrt(variance), self.degrees) * variance
+        return replace(self, signal=signal)
+
     def take(self, views: IntArray | BoolArray | slice) -> "Moments":
         """Keep some of the views."""
         hints_rad = None if self.hints_rad is None else self.hints_rad[views]
@@ -75,9 +89,11 @@ class Moments:
 class MomentBasis:
     """Turns centred ``views[view, row, column]`` into moments, and moments back into views."""
 
-    def __init__(self, views: FloatArray, noise: FloatArray, degree: int) -> None:
+    def __init__(self, views: FloatArray, noise: FloatArray, degree: int, unseen: int) -> None:
         orders = np.concatenate([np.arange(2, degree + 1, 2), np.arange(1, degree + 1, 2)])
-        self.polynomials = polynomials(views.shape[2] // 2, degree)[:, orders].astype(np.float32)
+        self.polynomials = polynomials(views.shape[2] // 2, degree, unseen)[:, orders].astype(
+            np.float32
+        )
         self.degrees = np.repeat(orders, views.shape[1])
         self.noise = noise.astype(np.float32)
         mean = views.mean(axis=0)
@@ -97,7 +113,11 @@ class MomentBasis:
     def views(self, values: FloatArray) -> FloatArray:
         """Give the smooth views that have these moments."""
         table = values.reshape(len(values), -1, len(self.noise)).astype(np.float32) * self.noise
-        return np.stack([row.T @ self.polynomials.T for row in table.T], axis=1) + self.mean
+        gram = self.polynomials.T @ self.polynomials
+        inverse = np.linalg.solve(
+            gram + 1e-3 * np.eye(len(gram), dtype=np.float32), self.polynomials.T
+        )
+        return np.stack([row.T @ inverse for row in table.T], axis=1) + self.mean
 
 
 def _signal_power(values: FloatArray, degrees: IntArray) -> FloatArray:

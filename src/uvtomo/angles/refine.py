@@ -4,142 +4,172 @@ Two flaws of measured scans would bend the angles, so they are fitted beside the
 centre that is off, and beam hardening. Each is kept only if the data clearly call for it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from uvtomo.angles import em
 from uvtomo.angles.curve import harmonics
-from uvtomo.angles.moments import MomentBasis, Moments, top_degree
+from uvtomo.angles.moments import MomentBasis, Moments
 from uvtomo.angles.nodes import Nodes
-from uvtomo.angles.warp import Equations, apply_warp, warp_equations, warp_modes
-from uvtomo.arrays import FloatArray, IntArray
-from uvtomo.scans.scan import Scan
+from uvtomo.angles.sample import Sample
+from uvtomo.angles.warp import apply_warp, warp_equations, warp_modes
+from uvtomo.arrays import TURN, FloatArray
+from uvtomo.scans.hardening import bends, harden
 
-SIGNIFICANCE = 4.0
-FLAWS = 3  # The centre, and the square and cube terms of the hardening.
+CENTRE_CHI2 = 16.0
+HARDENING_CHI2 = 50.0
+MAX_MISFIT = 1.3
+MAX_WARP_STD_RAD = 0.02
+STEPS = 12
+SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
 import os
-
-OPT = os.environ.get("OPT", "")
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The views that the curve is fitted to, and how they are measured."""
+class Step:
+    """A model of pooled views, and the joint step of the warp and the flaws from there.
 
-    scan: Scan
-    views: IntArray
-    noise: FloatArray
-    radius: int
-    hardening: tuple[float, float] = (0.0, 0.0)
-    hints_rad: FloatArray | None = None  # For every view of the scan.
+    ``values`` are the nodes' values after the step. ``misfit``
+    compares what spills past consistency with the noise; it is about 1 for ideal views.
+    """
 
-    def profiles(self) -> FloatArray:
-        """Read the views about the axis, with the hardening undone."""
-        values = self.scan.aligned(self.views, self.radius)
-        if any(self.hardening):
-            square, cube = self.hardening
-            values = values * (1 + values * (square + cube * values))
-        return values
+    model: em.Model
+    values: FloatArray
+    warp: FloatArray
+    warp_covariance: FloatArray
+    flaws: FloatArray
+    misfit: float
 
-    def measure(self, degree: int) -> tuple[MomentBasis, Moments]:
-        """Take moments up to ``degree``, or as far as the sample supports."""
-        profiles = self.profiles()
-        basis = MomentBasis(profiles, self.noise, top_degree(degree, len(self.views), self.radius))
-        hints_rad = None if self.hints_rad is None else self.hints_rad[self.views]
-        return basis, basis.moments(profiles, hints_rad)
+    @property
+    def ideal(self) -> bool:
+        """Whether the views fit the model as a simulation would: white noise and nothing else."""
+        return self.misfit < MAX_MISFIT and np.median(self.model.variance) < 1.2
+
+    def warp_std_rad(self, angles_rad: FloatArray) -> FloatArray:
+        """Give the uncertainty that nearby views share, apart from a rotation of them all."""
+        modes = warp_modes(self.model.angles_rad, self.model.degree)
+        modes = modes - np.average(modes, axis=0, weights=self.model.weights)
+        std_rad = np.sqrt(np.maximum(np.vecdot(modes @ self.warp_covariance, modes), 0))
+        return np.interp(angles_rad, self.model.angles_rad, std_rad, period=TURN)
 
 
 @dataclass(frozen=True)
 class Refined:
-    """A converged model, with the covariance of its warp modes."""
+    """A converged model of a sample, and the last step toward it."""
 
     sample: Sample
     moments: Moments
     model: em.Model
-    warp_covariance: FloatArray
-    equations: Equations
-
-    def warp_std_rad(self, angles_rad: FloatArray) -> FloatArray:
-        """Give the uncertainty that nearby views share, apart from a rotation of them all."""
-        weights = self.model.weights / self.model.weights.sum()
-        modes = warp_modes(self.model.angles_rad, self.model.degree)
-        modes = modes - weights @ modes
-        std_rad = np.sqrt(np.maximum(np.vecdot(modes @ self.warp_covariance, modes), 0))
-        return np.interp(angles_rad, self.model.angles_rad, std_rad, period=2 * np.pi)
+    step: Step
 
 
-def linearise(
-    basis: MomentBasis, moments: Moments, nodes: Nodes
-) -> tuple[em.Model, FloatArray, FloatArray, Equations]:
-    """Set up the joint step of the warp and the flaws."""
-    model, values, slopes = em.maximise(moments, nodes)
+def joint_step(
+    sample: Sample, basis: MomentBasis, moments: Moments, nodes: Nodes, find_centre: bool
+) -> Step:
+    """Take one Gauss–Newton step, in which a flaw that is not significant returns to zero."""
+    model, pooled = em.maximise(moments, nodes)
     # Flaws are predicted from the curve: taken from the views, they would fit the noise in them.
     smooth = basis.views(model.curve.at(harmonics(nodes.angles_rad, moments.top)))
-    effects = (np.gradient(smooth, axis=2), smooth * smooth, smooth * smooth * smooth)
-    flaws = np.stack([basis.change(effect) for effect in effects], axis=2)
-    equations = warp_equations(
-        moments, nodes.angles_rad, nodes.weights, values, slopes, model.variance, flaws
+    profiles = (np.gradient(smooth, axis=2), *bends(harden(smooth, sample.hardening)))
+    effects = np.stack([basis.change(profile) for profile in profiles], axis=2)
+    equations = warp_equations(moments, pooled, effects)
+    misfit = float(np.mean(equations.spill / model.variance))
+
+    modes = len(equations.gradient) - len(profiles)
+    centre, hardening = slice(modes, modes + 1), slice(modes + 1, None)
+    matrix = equations.matrix + np.diag(
+        np.r_[np.zeros(modes), 1e-4, np.ones_like(sample.hardening)]
     )
-    return model, values, flaws, equations
-
-
-def solve_flaws(
-    equations: Equations, current: FloatArray, find_centre: bool
-) -> tuple[FloatArray, FloatArray]:
-    """Solve for a step, in which flaws that are not significant return to zero.
-
-    ``current`` holds the flaws' present values.
-    """
-    free = np.ones(len(equations.gradient), dtype=bool)
-    free[-FLAWS] = find_centre
-    if "nohard" in OPT:
-        free[-2:] = False
-    matrix = equations.matrix + np.diag(np.r_[np.zeros(len(free) - FLAWS), 1e-4, 1, 1])
-    value = np.r_[np.zeros(len(free) - FLAWS), current]
-    step = np.zeros(len(free))
+    present, step = np.r_[np.zeros(modes), sample.flaws], np.zeros(len(matrix))
+    free = np.ones(len(matrix), dtype=bool)
+    free[centre] = find_centre
+    free[hardening] = sample.unseen_px <= 2
+    step[hardening] = -present[hardening] * ~free[hardening]
+    # Only ideal views are likely to have their axis exactly on the middle column.
+    tests = [(hardening, HARDENING_CHI2), (centre, CENTRE_CHI2 * (misfit < 2 * MAX_MISFIT))]
     while True:
         covariance = np.zeros_like(matrix)
         covariance[np.ix_(free, free)] = np.linalg.inv(matrix[np.ix_(free, free)])
         solution = step + covariance @ (equations.gradient - matrix @ step)
-        scores = np.abs(value + solution) / np.sqrt(np.abs(np.diag(covariance)) + 1e-30)
-        weak = [j for j in range(-FLAWS, 0) if free[j] and scores[j] < SIGNIFICANCE]
+        total = present + solution
+        weak = [
+            part
+            for part, chance in tests
+            if free[part].all()
+            and total[part] @ np.linalg.solve(covariance[part, part], total[part]) < chance
+        ]
         if not weak:
-            return solution, covariance
-        free[weak[-1]], step[weak[-1]] = False, -value[weak[-1]]
+            break
+        free[weak[0]], step[weak[0]] = False, -present[weak[0]]
+    return Step(
+        model=model,
+        values=pooled.values + effects @ solution[modes:],
+        warp=solution[:modes],
+        warp_covariance=covariance[:modes, :modes],
+        flaws=total[modes:],
+        misfit=misfit,
+    )
+
+
+def _movement_rad(before: em.Model, after: em.Model) -> float:
+    """Measure how far the curve slid along itself, apart from a rotation."""
+    basis = harmonics(after.angles_rad, after.degree)
+    slopes = after.curve.derivative().at(basis)
+    change = after.curve.at(basis) - before.curve.at(basis)
+    slide = (
+        (change * slopes) @ (1 / after.variance) / (np.square(slopes) @ (1 / after.variance) + 1)
+    )
+    return float(np.sqrt(np.cov(slide, aweights=after.weights)))
 
 
 def refine(
-    sample: Sample,
-    angles_rad: FloatArray,
-    weights: FloatArray,
-    degree: int,
-    find_centre: bool,
-    steps: int = 12,
+    sample: Sample, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
 ) -> Refined:
     """Converge from angles that are nearly right."""
     basis, moments = sample.measure(degree)
     model = em.model_at(moments, angles_rad, weights)
-    for _ in range(steps):
-        nodes = em.expect(moments, model)
-        model, values, flaws, equations = linearise(basis, moments, nodes)
-        scan = sample.scan
-        current = np.array([scan.centre - scan.width // 2, *sample.hardening])
-        step, covariance = solve_flaws(equations, current, find_centre)
-        warp, change = step[:-FLAWS], step[-FLAWS:]
-        moved = apply_warp(nodes.angles_rad, warp, moments.top)
-        model = em.refit(moments, model, moved, values + flaws @ change)
-        if change.any():
-            offset, square, cube = (current + change).tolist()
-            sample = replace(sample, scan=scan.with_offset(offset), hardening=(square, cube))
-            moments = basis.moments(sample.profiles(), moments.hints_rad)
-        if "v" in OPT:
-            print(
-                "     it",
-                np.round(current + change, 3),
-                "%.1f" % (step @ equations.matrix @ step),
-                np.degrees(np.std(moved - nodes.angles_rad)),
-            )
-        if step @ equations.matrix @ step < 0.5:
+    for _ in range(STEPS):
+        previous = model
+        step = joint_step(sample, basis, moments, em.expect(moments, model), find_centre)
+        moved_rad = apply_warp(step.model.angles_rad, step.warp, moments.top)
+        model = em.refit(moments, step.model, moved_rad, step.values)
+        if (step.flaws != sample.flaws).any():
+            sample = sample.with_flaws(step.flaws)
+            moments = sample.measure(degree, basis)[1]
+        moments = moments.above(model.variance)
+        if _movement_rad(previous, model) < SETTLED * step.warp_std_rad(angles_rad).mean():
             break
-    return Refined(sample, moments, model, covariance[:-FLAWS, :-FLAWS], equations)
+    if "v" in os.environ.get("OPT", ""):
+        print(
+            "[%d+%d m%.1f s%.2f %s %.1f i%d %.1f]"
+            % (
+                sample.radius,
+                sample.unseen_px,
+                step.misfit,
+                np.degrees(np.median(step.warp_std_rad(angles_rad))),
+                np.round(sample.flaws, 2),
+                np.median(model.variance),
+                _,
+                0,
+            ),
+            end=" ",
+        )
+    return Refined(sample, moments, model, step)
+
+
+def refine_in_best_window(
+    sample: Sample, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+) -> Refined:
+    """Use the tightest window, unless a wider one removes its misfit."""
+    tightest, *wider = sample.windows(angles_rad, weights)
+    best = first = refine(tightest, angles_rad, weights, degree, find_centre)
+    for window in wider:
+        if best.step.misfit < MAX_MISFIT:
+            break
+        trial = refine(window, angles_rad, weights, degree, find_centre)
+        # A wide window also hides the flaws of a measured scan, so it must do far better.
+        settled = np.median(trial.step.warp_std_rad(angles_rad)) < MAX_WARP_STD_RAD
+        if settled and trial.step.misfit < min(best.step.misfit, 0.55 * first.step.misfit):
+            best = trial
+    return best

@@ -10,6 +10,7 @@ from uvtomo.angles.embedding import embed, evenly_ranked
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.nodes import pool_angles
 from uvtomo.arrays import TURN, FloatArray
+from uvtomo.threads import parallel_map
 
 SEARCH_VIEWS = 1000
 STEPS = 20
@@ -108,13 +109,13 @@ class Search:
             self.decisive = model is self.best and is_decisive(self.moments, model)
         return self
 
-    def halves(self) -> list[tuple[em.Model, em.Model]]:
-        """Search each half of the views afresh; pair the two results."""
-        first, second = (
-            Search(self.detailed.take(slice(start, None, 2)), self.rng).run(12, 2).finalists()[0]
-            for start in (0, 1)
-        )
-        return [(first, second)]
+    def halves(self) -> list[em.Model]:
+        """Search each half of the views afresh."""
+        searches = [
+            Search(self.detailed.take(slice(start, None, 2)), rng)
+            for start, rng in enumerate(self.rng.spawn(2))
+        ]
+        return parallel_map(lambda search: search.run(12, 2).best, searches)
 
     def finalists(self) -> list[em.Model]:
         """Let all the views judge the models that the sample could not tell apart; best first."""

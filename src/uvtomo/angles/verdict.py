@@ -63,13 +63,13 @@ def judge_estimate(estimate: Estimate, search: Search) -> Verdict:
         doubts.append(SYMMETRIC)
     elif far > MAX_FAR:
         doubts.append(f"The noise hides the angles: about {far:.0%} of them may be far off.")
-    warp_deg = np.degrees(np.median(refined.warp_std_rad(angles_rad[:5000])))
+    warp_deg = np.degrees(np.median(refined.step.warp_std_rad(angles_rad[:5000])))
     if warp_deg > MAX_WARP_STD_DEG:
         doubts.append(f"The views fix the spacing of the angles only to about {warp_deg:.0f}°.")
     grounds = [_explains(share)]
     agreement = np.nan
     if (not doubts or "d" in os.environ.get("OPT", "")) and not search.decisive:
-        agreement = min(_agreement(search.moments, half) for half in search.halves())
+        agreement = _agreement(search.moments, search.halves())
         sentence = f"Two independent halves of the views agree on {agreement:.0%} of the angles."
         (grounds if agreement >= MIN_AGREEMENT else doubts).append(sentence)
     if "d" in os.environ.get("OPT", ""):
@@ -167,7 +167,7 @@ def _folded(angles_rad: FloatArray, model: em.Model) -> bool:
     return bool(turns_back or np.linalg.norm(ends[0] - ends[1]) < 2 * np.median(steps))
 
 
-def _agreement(moments: Moments, models: tuple[em.Model, em.Model]) -> float:
+def _agreement(moments: Moments, models: list[em.Model]) -> float:
     """Give the share of views that two models put at nearly the same angle."""
     first, second = (em.locate(moments, model)[0] for model in models)
     return float(np.mean(np.abs(angle_errors_rad(first, second)) < NEAR_RAD / 2))

@@ -14,72 +14,84 @@ from scipy import linalg
 from uvtomo.angles.curve import harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.arrays import FloatArray
+from uvtomo.threads import parallel_map
 
 STEP_STD_RAD = 0.3
+TOP_MODE = 32
 SPILL_FUNCTIONS = 24
 
 
 def warp_modes(angles_rad: FloatArray, degree: int) -> FloatArray:
-    """Evaluate the warps fitted at this degree, a column each: cos 2θ, sin 2θ, cos 4θ, …"""
-    return harmonics(angles_rad, min(max(degree, 4), 32))[0][:, 1:]
+    """Evaluate the warps fitted at this degree, a column each: cos 2θ, sin 2θ, cos 4θ, …
+
+    A warp with odd harmonics would part views from their mirror images, so it cannot hide.
+    """
+    return harmonics(angles_rad, min(max(degree, 4), TOP_MODE))[0][:, 1:]
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """Mean ``values[node, column]`` at some angles, with the curve's slopes there."""
+
+    angles_rad: FloatArray
+    weights: FloatArray
+    values: FloatArray
+    slopes: FloatArray
+    variance: FloatArray
 
 
 @dataclass(frozen=True)
 class Equations:
-    """``matrix @ step = gradient``, for the warp's modes and then any flaws."""
+    """``matrix @ step = gradient``, for the warp's modes and then any flaws.
+
+    ``spill`` is each column's power in the first harmonics that consistency forbids.
+    """
 
     matrix: FloatArray
     gradient: FloatArray
-    misfit: FloatArray
+    spill: FloatArray
 
 
-def warp_equations(
-    moments: Moments,
-    angles_rad: FloatArray,
-    weights: FloatArray,
-    values: FloatArray,
-    slopes: FloatArray,
-    variance: FloatArray,
-    flaws: FloatArray | None = None,
-) -> Equations:
-    """Linearise the inconsistency of ``values[node, column]`` about the nodes' angles.
+def warp_equations(moments: Moments, pooled: Pooled, flaws: FloatArray | None = None) -> Equations:
+    """Linearise the inconsistency of pooled views about their angles.
 
-    ``flaws[node, column, j]`` is what one unit of correction j adds to the values.
+    ``flaws[node, column, j]`` is what one unit of correction j adds to the values. Given them, a
+    column that spills more than its noise also counts for less: an error of the model is smooth
+    in θ, and does not average out over the views.
     """
-    root = np.sqrt(weights)[:, None]
-    modes = warp_modes(angles_rad, moments.top) * root
-    extra = 0 if flaws is None else flaws.shape[2]
+    root = np.sqrt(pooled.weights)[:, None]
+    modes = warp_modes(pooled.angles_rad, moments.top) * root
     count = modes.shape[1]
-    total = np.zeros((count + extra + 1,) * 2)
-    misfit = np.empty(len(variance))
-    bases = harmonics(angles_rad, moments.top + (0 if flaws is None else SPILL_FUNCTIONS))
-    for basis, half in zip(bases, moments.halves, strict=True):
+    size = count + 1 + (0 if flaws is None else flaws.shape[2])
+    bases = harmonics(pooled.angles_rad, moments.top + (0 if flaws is None else SPILL_FUNCTIONS))
+
+    def of_parity(parity: int) -> tuple[FloatArray, FloatArray]:
+        half = moments.halves[parity]
         # The first m + 1 columns of Q span what degree m allows, for every m at once.
-        q = linalg.qr(basis * root, mode="economic", check_finite=False)[0]
-        # table[column, node, :] holds the Jacobian's row, and last the value.
-        table = np.empty((len(variance[half]), len(root), len(total)))
-        np.multiply(slopes.T[half, :, None], modes, out=table[:, :, :count])
-        if flaws is not None:
-            table[:, :, count:-1] = -flaws[:, half].transpose(1, 0, 2) * root
-        table[:, :, -1] = values.T[half] * root.T
-        inside = q.T @ table
+        q = linalg.qr(bases[parity] * root, mode="economic", check_finite=False)[0]
         beyond = np.arange(q.shape[1]) - moments.degrees[half, None]
-        spill = (beyond > 0) & (beyond <= SPILL_FUNCTIONS)
-        misfit[half] = (np.square(inside[:, :, -1]) * spill).sum(axis=1) / np.maximum(
-            spill.sum(axis=1), 1
-        )
-        # An error of the model is smooth in θ and does not average out, so it counts in full.
-        noise = (
-            variance[half]
-            if flaws is None
-            else np.maximum(variance[half], misfit[half] - variance[half] / 2)
-        )
-        scale = noise[:, None, None] ** -0.5
-        table, inside = (table * scale).reshape(-1, len(total)), (inside * scale)[beyond <= 0]
-        total += table.T @ table - inside.T @ inside
-    order = np.arange(count) // 2 + 1
-    total[np.arange(count), np.arange(count)] += (order / STEP_STD_RAD) ** 2
-    return Equations(total[:-1, :-1], total[:-1, -1], misfit)
+        values = pooled.values.T[half] * root.T
+        forbidden = (beyond > 0) & (beyond <= SPILL_FUNCTIONS)
+        spill = (np.square(values @ q) * forbidden).sum(axis=1) / forbidden.sum(axis=1).clip(1)
+        noise = pooled.variance[half]
+        if flaws is not None:
+            noise = np.maximum(noise, spill - noise / 2)
+        scale = noise[:, None] ** -0.5
+        # table[column, node] holds a row of the Jacobian, and last the value.
+        table = np.empty((*values.shape, size))
+        np.multiply((pooled.slopes.T[half] * scale)[..., None], modes, out=table[..., :count])
+        if flaws is not None:
+            table[..., count:-1] = flaws[:, half].swapaxes(0, 1) * (-scale * root.T)[..., None]
+        table[..., -1] = values * scale
+        whole, allowed = table.reshape(-1, size), (q[:, : moments.top + 1].T @ table)
+        allowed = allowed[beyond[:, : moments.top + 1] <= 0]
+        return whole.T @ whole - allowed.T @ allowed, spill
+
+    products, spills = zip(*parallel_map(of_parity, (0, 1)), strict=True)
+    total = products[0] + products[1]
+    diagonal = np.arange(count)
+    total[diagonal, diagonal] += ((diagonal // 2 + 1) / STEP_STD_RAD) ** 2
+    return Equations(total[:-1, :-1], total[:-1, -1], np.concatenate(spills))
 
 
 def apply_warp(angles_rad: FloatArray, step: FloatArray, degree: int) -> FloatArray:

@@ -42,8 +42,8 @@ def fit_image(
     # Negative values no stronger than the expected error are taken to be that error.
     if np.square(np.minimum(image, 0)).sum() < expected / 2:
         image = np.maximum(image, 0)
-    lost = np.flatnonzero(fit.error_power[1:] >= fit.signal_power[1:] / 2)
-    resolution_px = sums.length / (lost[0] + 1) if len(lost) else 2.0
+    kept = np.count_nonzero(fit.error_power < fit.signal_power / 2)
+    resolution_px = max(sums.length / max(kept, 1), 2.0)
     return ImageFit(
         image, float(resolution_px), expected / max(total, 1e-30), area * fit.signal_power
     )

@@ -48,7 +48,7 @@ def _row_background(views: FloatArray, noise: float) -> tuple[FloatArray, FloatA
         return _without_air(views, noise)
     columns = np.arange(width)
     air = [part for part in (columns[: sides[0]], columns[width - sides[1] :]) if len(part)]
-    levels = np.array([views[:, part].mean() for part in air])
+    levels = np.array([np.median(views[:, part].mean(axis=1)) for part in air])
     errors = noise / np.sqrt([count * len(part) for part in air])
     if (np.abs(levels) > SIGNIFICANCE * errors).any():
         profile = np.interp(columns, [part.mean() for part in air], levels)

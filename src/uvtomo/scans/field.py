@@ -43,8 +43,8 @@ def busy_columns(views: FloatArray, noise: FloatArray) -> tuple[int, int]:
     return max(int(busy[0]) - margin, 0), min(int(busy[-1]) + margin, width - 1)
 
 
-def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> int:
-    """Find how far from the axis the sample reaches, in views centred on that axis.
+def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tuple[int, int]:
+    """Find how far from the axis the sample stands out from its surround, and from the noise.
 
     Views at similar angles are averaged, which brings out a faint tip. Whatever is the same at
     every angle cannot disturb the angles, and is ignored.
@@ -60,11 +60,18 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> in
     scores = ndimage.uniform_filter1d(scores, size, mode="constant") * np.sqrt(size)
     peaks = np.abs(scores).max(axis=(0, 1))
     peaks = np.maximum(peaks[radius:], peaks[radius::-1])
-    # Measured air is never as quiet as white noise, so it sets its own threshold.
-    air = np.sort(peaks)[len(peaks) // 20]
-    threshold = max(4.5, min(2 * air, 0.05 * peaks.max()), 3e-4 * peaks.max())
-    busy = np.flatnonzero(peaks > threshold)
-    return min(int(busy[-1]) + 2 + radius // 100, radius) if len(busy) else radius
+
+    def last_above(level: float) -> int:
+        busy = np.flatnonzero(peaks > level)
+        return min(int(busy[-1]) + 2 + radius // 100, radius) if len(busy) else radius
+
+    # Measured air is never as quiet as white noise, so a flat surround sets its own threshold.
+    inner, outer = (np.median(part) for part in np.array_split(peaks[-max(radius // 7, 2) :], 2))
+    flat = max(inner, outer) < min(1.7 * min(inner, outer), 0.2 * peaks.max())
+    level = max(4.5, 3e-4 * peaks.max())
+    return last_above(
+        max(level, flat * min(3.3 * max(inner, outer) - 3.5, 0.35 * peaks.max()))
+    ), last_above(level)
 
 
 def leaves_field(views: FloatArray, noise: FloatArray) -> bool:
@@ -72,9 +79,14 @@ def leaves_field(views: FloatArray, noise: FloatArray) -> bool:
     size = max(views.shape[2] // 200, 1)
     peak = np.abs(views).max(axis=2).mean(axis=0)
     edges = np.array([views[..., :size].mean(axis=2), views[..., -size:].mean(axis=2)])
-    high = np.quantile(edges, 0.98, axis=1)
-    # An object that just fills the disc still casts a faint shadow on the outermost columns.
-    rim = np.sqrt(8 * size / views.shape[2])
-    touches = high > 4 * noise / np.sqrt(size) + 0.02 * peak
-    steady = (np.quantile(edges, 0.5, axis=1) > high / 4) & (high < rim * peak + 4 * noise)
-    return bool((touches & ~steady).any())
+    low, middle, high = np.quantile(edges, [0.01, 0.5, 0.99], axis=1)
+    # Noise in air goes as far below zero as above.
+    touches = high > np.maximum(-1.5 * low, 4 * noise / np.sqrt(size)) + 0.02 * peak
+    # An object that just fills the disc casts a faint shadow there, which rises steeply inward.
+    inward = np.median([views[..., 4 * size], views[..., -1 - 4 * size]], axis=1)
+    fills = (middle > high / 5) & (inward > 1.4 * middle) & (middle < 0.25 * peak)
+    # Air that merely drifts is no darker further in, as the rest of a sample would be.
+    depth = views.shape[2] // 16
+    inside = np.quantile([views[..., depth], views[..., -1 - depth]], 0.99, axis=1)
+    solid = (high > 0.1 * peak) | (inside > 1.3 * high)
+    return bool((touches & solid & ~fills).any())
