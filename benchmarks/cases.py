@@ -66,8 +66,8 @@ def image_named(name: str) -> FloatArray:
         case "disc" | "nothing":
             return np.clip(64 * (0.6 - np.hypot(x, y)), 0, 1)
         case "mirrored":
-            half = image_named("camera")
-            return (half + np.roll(half[:, ::-1], 1, axis=1)) * disc_mask(256)
+            half = image_named("camera") * (np.hypot(x, y) < 0.95)
+            return half + np.roll(half[:, ::-1], 1, axis=1)
         case "three-fold":
             radius, angle = np.hypot(x, y), np.arctan2(y, x)
             return np.exp(2 * np.cos(3 * angle + 6 * radius)) * np.exp(

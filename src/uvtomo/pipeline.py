@@ -89,7 +89,10 @@ def reconstruct(
         shifts_px=scan.shifts_px,
         trusted=geometry.verdict.trusted,
         reasons=geometry.verdict.reasons,
-        warnings=(*scan.warnings(), *coverage_warnings(geometry.angles_rad[used])),
+        warnings=(
+            *scan.warnings(),
+            *coverage_warnings(geometry.angles_rad[used], geometry.verdict),
+        ),
         steps=(*scan.steps(find_centre), *_junk_step(used)),
         distribution=angle_histogram(geometry.angles_rad[used]),
         noise_std=float(np.median(survey.noise) * scan.scale),

@@ -59,7 +59,7 @@ def find_angles(
     scan = centred_by_mass(survey.scan) if shifts else survey.scan
     fit_centre = find_centre and not shifts
     sample, search = search_centres(survey, scan, rng, fit_centre, initial_rad)
-    rough_rad, _, _, costs = em.locate(search.detailed, search.finalists()[0])
+    rough_rad, _, _, costs = em.locate(search.detailed, search.winner())
     estimate = estimate_angles(sample, rough_rad, discount(costs)[0], fit_centre, shifts)
 
     scan, angles_rad, used = estimate.scan, estimate.matches.angles_rad, estimate.used

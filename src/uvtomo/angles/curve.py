@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import lapack
 
-from uvtomo.angles.moments import Moments
-from uvtomo.arrays import FloatArray, IntArray
+from uvtomo.angles.moments import MIRROR, Moments
+from uvtomo.arrays import BoolArray, FloatArray, IntArray
 
 Basis: TypeAlias = tuple[FloatArray, FloatArray]
 
@@ -54,6 +54,14 @@ class Curve:
         return Curve((parts[0], parts[1]))
 
 
+def _allowed(parity: int, moments: Moments) -> BoolArray:
+    """Mark the basis functions that have the symmetry."""
+    k = orders(parity, moments.top)
+    if moments.symmetry == MIRROR:
+        return np.diff(k, prepend=-1) > 0
+    return k % moments.symmetry == 0
+
+
 def fit_curve(
     moments: Moments, basis: Basis, weights: FloatArray, values: FloatArray, variance: FloatArray
 ) -> Curve:
@@ -70,6 +78,8 @@ def fit_curve(
         # Like a uniform disc, an object puts little power in the highest harmonics allowed.
         reach = orders(parity, moments.top) / (sizes[:, None] + 0.5)
         share = np.sqrt(np.maximum(1 - reach**2, 1e-3)) * 2.5 / sizes[:, None]
+        allowed = _allowed(parity, moments)
+        share *= np.maximum(allowed, 1e-12) / max(allowed.mean(), 0.1)
         precision = 1 / (share * moments.signal[half, None])
         ridge = np.maximum(precision * variance[half, None], 1e-9 * weights.sum())
         part = np.zeros_like(right)

@@ -18,6 +18,7 @@ from uvtomo.scans.scan import Scan
 from uvtomo.scans.survey import Survey
 
 DEGREE = 64
+CENTRE_MARGIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,12 @@ def search_centres(
         centre = guess(survey.glance)
         if all(abs(centre - sample.scan.centre) > scan.width / 400 for sample, _ in trials):
             trials.append(about(centre))
-    sample, search = max(trials, key=lambda trial: (trial[1].decisive, trial[1].best.score))
+    # Each window holds other noise, so the first centre yields only to a clearly better one.
+    merits = [
+        (search.decisive, search.best.score + CENTRE_MARGIN * (sample is trials[0][0]))
+        for sample, search in trials
+    ]
+    sample, search = trials[merits.index(max(merits))]
     return sample, search.run()
 
 

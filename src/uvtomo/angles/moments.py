@@ -14,6 +14,7 @@ from scipy import ndimage
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
 
 UNSEEN_STD = 30.0
+MIRROR = 0
 
 
 @lru_cache(maxsize=8)
@@ -42,7 +43,8 @@ class Moments:
     Several detector rows give several columns of each degree. Degree 0 says nothing of the angle
     and is left out, so a constant added to a view changes nothing. Even columns have their
     mean removed. ``signal`` is each column's power above the noise, and ``mean`` what was
-    removed. ``hints_rad`` are rough angles of the views, where the user has them.
+    removed. ``hints_rad`` are rough angles of the views, where the user has them. A curve
+    fitted to them has n-fold ``symmetry``, or is even in θ if that is ``MIRROR``.
     """
 
     values: FloatArray
@@ -50,6 +52,7 @@ class Moments:
     signal: FloatArray
     mean: FloatArray
     hints_rad: FloatArray | None = None
+    symmetry: int = 1
 
     def __len__(self) -> int:
         return len(self.values)
@@ -69,8 +72,12 @@ class Moments:
         """Keep the columns of at most this degree."""
         kept = self.degrees <= degree
         values = self.values.compress(kept, axis=1)
-        return Moments(
-            values, self.degrees[kept], self.signal[kept], self.mean[kept], self.hints_rad
+        return replace(
+            self,
+            values=values,
+            degrees=self.degrees[kept],
+            signal=self.signal[kept],
+            mean=self.mean[kept],
         )
 
     def above(self, variance: FloatArray) -> "Moments":

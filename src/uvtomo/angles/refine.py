@@ -23,7 +23,6 @@ MAX_MISFIT = 1.3
 MAX_WARP_STD_RAD = 0.02
 STEPS = 12
 SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
-import os
 
 
 @dataclass(frozen=True)
@@ -140,21 +139,6 @@ def refine(
         moments = moments.above(model.variance)
         if _movement_rad(previous, model) < SETTLED * step.warp_std_rad(angles_rad).mean():
             break
-    if "v" in os.environ.get("OPT", ""):
-        print(
-            "[%d+%d m%.1f s%.2f %s %.1f i%d %.1f]"
-            % (
-                sample.radius,
-                sample.unseen_px,
-                step.misfit,
-                np.degrees(np.median(step.warp_std_rad(angles_rad))),
-                np.round(sample.flaws, 2),
-                np.median(model.variance),
-                _,
-                0,
-            ),
-            end=" ",
-        )
     return Refined(sample, moments, model, step)
 
 

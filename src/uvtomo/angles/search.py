@@ -7,6 +7,8 @@ import numpy as np
 
 from uvtomo.angles import em
 from uvtomo.angles.embedding import embed, evenly_ranked
+from uvtomo.angles.flips import flipped_starts
+from uvtomo.angles.frame import angle_errors_rad
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.nodes import pool_angles
 from uvtomo.arrays import TURN, FloatArray
@@ -16,6 +18,9 @@ SEARCH_VIEWS = 1000
 STEPS = 20
 MAX_STARTS = 24
 SAME_SCORE = 0.06
+RIVAL_LOG_ODDS = 4.0
+FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
+SAME_ANGLE_RAD = np.radians(10)
 
 
 def ladder(first: int, top: int) -> list[int]:
@@ -65,6 +70,11 @@ def starts(detailed: Moments, moments: Moments, rng: np.random.Generator) -> Ite
                 yield from_graph(*graphs.pop(0))
 
 
+def agreement(first_rad: FloatArray, second_rad: FloatArray) -> float:
+    """Give the share of views that two solutions put at nearly the same angle."""
+    return float(np.mean(np.abs(angle_errors_rad(first_rad, second_rad)) < SAME_ANGLE_RAD))
+
+
 def is_decisive(moments: Moments, model: em.Model) -> bool:
     """Say whether strong views are explained down to the noise, which no wrong model does."""
     costs = em.locate(moments, model)[3]
@@ -100,14 +110,31 @@ class Search:
 
     def run(self, limit: int = MAX_STARTS, hits: int = 4) -> "Search":
         """Try starts until one is decisive, or the best keeps coming back, or ``limit`` is hit."""
-        while len(self.models) < limit and not self.decisive:
+        while len(self.models) < limit:
+            if self.decisive and len(self.moments) >= FEW_VIEWS:
+                break
             if len(self.models) >= 2 * hits and self.hits >= hits:
                 break
             if (model := next(self._starts, None)) is None:
                 break
-            self.models = sorted([*self.models, model], key=lambda model: -model.score)
-            self.decisive = model is self.best and is_decisive(self.moments, model)
+            self._add(model)
+            if model is self.best:
+                self.decisive = is_decisive(self.moments, model)
         return self
+
+    def adopt(self, angles_rad: FloatArray) -> None:
+        """Take angles that are already right as a start."""
+        model = em.iterate(self.moments, em.model_at(self.moments, angles_rad[:SEARCH_VIEWS]), 4)
+        self._add(model)
+        self.decisive = is_decisive(self.moments, model)
+
+    def rival_agreement(self) -> float:
+        """Give the least that a model which is as likely as the best agrees with it."""
+        level = self.best.score - RIVAL_LOG_ODDS / len(self.moments)
+        best_rad, *rivals_rad = (
+            em.locate(self.moments, model)[0] for model in self.models if model.score > level
+        )
+        return min((agreement(best_rad, rival_rad) for rival_rad in rivals_rad), default=1.0)
 
     def halves(self) -> list[em.Model]:
         """Search each half of the views afresh."""
@@ -117,14 +144,23 @@ class Search:
         ]
         return parallel_map(lambda search: search.run(12, 2).best, searches)
 
-    def finalists(self) -> list[em.Model]:
-        """Let all the views judge the models that the sample could not tell apart; best first."""
+    def winner(self) -> em.Model:
+        """Try repairs of the best model, then let all the views judge those that are left level."""
         if self.decisive:
-            return [self.best]
+            return self.best
+        if self.moments.hints_rad is None:
+            repairs = flipped_starts(self.moments, self.best)
+            self._add(*parallel_map(lambda start: from_rough(self.moments, start, 8), repairs))
         moments = self.detailed.up_to(self.moments.top)
         if len(moments) == len(self.moments):
-            return self.models[: self.hits]
-        models = [
-            em.iterate(moments, model, STEPS, 5e-4) for model in self.models[: min(self.hits, 4)]
-        ]
-        return sorted(models, key=lambda model: -model.score)
+            return self.best
+        finalists: list[tuple[em.Model, FloatArray]] = []
+        for model in self.models[: self.hits]:
+            angles_rad = em.locate(self.moments, model)[0]
+            if all(agreement(angles_rad, other) < 0.93 for _, other in finalists):
+                finalists.append((model, angles_rad))
+        models = [em.iterate(moments, model, STEPS, 5e-4) for model, _ in finalists[:3]]
+        return max(models, key=lambda model: model.score)
+
+    def _add(self, *models: em.Model) -> None:
+        self.models = sorted([*self.models, *models], key=lambda model: -model.score)

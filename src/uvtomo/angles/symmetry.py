@@ -1,0 +1,57 @@
+"""Whether the object is symmetric, so that a view cannot be told from its twin at another angle.
+
+A fit does not show this by itself: it may put all the twins at one angle, or spread one sector
+over the whole circle, and explain the views perfectly. So a symmetric curve is fitted as a rival.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from uvtomo.angles import em
+from uvtomo.angles.moments import MIRROR, Moments
+from uvtomo.angles.search import Search, from_rough
+from uvtomo.arrays import TURN, FloatArray
+
+STRONG_SIGNAL = 5.0
+
+
+def is_symmetric(search: Search) -> bool:
+    """Say whether a symmetric object explains the views as well as the search's best model."""
+    moments, best = search.moments, search.best
+    excess = (moments.signal + 1) / best.variance - 1
+    order = _rotation_order(moments, excess)
+    if order > 1 and excess.max() > STRONG_SIGNAL:
+        return True
+    # The free curve has more coefficients, and each of them fits a little of the noise.
+    spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
+    needed = best.score - 0.02 - spare / 2 / len(moments)
+    return any(rival.score > needed for rival in _rivals(search, order))
+
+
+def _rotation_order(moments: Moments, excess: FloatArray) -> int:
+    """With n-fold symmetry no moment below degree n varies, and with an even n no odd one does."""
+    varying = moments.degrees[excess > 6 * np.sqrt(2 / len(moments)) + 1e-3 * excess.max()]
+    odd = varying[varying % 2 == 1]
+    if len(odd) == 0:
+        return 2
+    return int(odd.min()) if varying.min() > 2 else 1
+
+
+def _rivals(search: Search, order: int) -> Iterator[em.Model]:
+    """Fit the symmetries that a glance at the moments does not rule out."""
+    moments, rng = search.moments, search.rng
+    random_rad = rng.uniform(0, TURN, len(moments))
+    if order > 1:
+        yield from_rough(replace(moments, symmetry=order), random_rad, max(order, 4))
+    # Along a mirror's axis the view is even, so its odd moments are only noise.
+    odd = moments.halves[1]
+    variance = search.best.variance[odd]
+    power = np.square(moments.values[:, odd]) @ (1 / variance)
+    if power.min() < len(variance) + 4 * np.median(power) / len(power) ** 0.5:
+        angles_rad = em.locate(moments, search.best)[0]
+        from_axis_rad = angles_rad - angles_rad[power.argmin()] - np.pi / 2
+        twins_rad = from_axis_rad * rng.choice([-1, 1], len(moments))
+        for start_rad, first in ((twins_rad, 5), (random_rad, 3)):
+            yield from_rough(replace(moments, symmetry=MIRROR), start_rad, first)
