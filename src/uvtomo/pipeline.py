@@ -10,12 +10,11 @@ from threadpoolctl import threadpool_limits
 
 from uvtomo import stages
 from uvtomo.angles.verdict import coverage_warnings
-from uvtomo.arrays import BoolArray, FloatArray
-from uvtomo.fourier.image import fit_image
+from uvtomo.arrays import FloatArray
+from uvtomo.imaging import form_images
 from uvtomo.request import check_request
 from uvtomo.result import Result, angle_histogram
-from uvtomo.sampling.distributions import uniform
-from uvtomo.scans.scan import Scan, open_scan
+from uvtomo.scans.scan import open_scan
 from uvtomo.scans.survey import survey_scan
 
 
@@ -55,45 +54,38 @@ def reconstruct(
             ``Result.trusted``.
     """
     announce = progress or (lambda stage: None)
-    scan, order, request, rng = check_request(
+    scan, request = check_request(
         sinogram, method, distribution, angles_rad, initial_angles_rad, centre, shifts, seed, nufft
     )
     # The library spreads its own blocks over the cores, in a way that does not change the sums.
     with threadpool_limits(1, "blas"):
         announce("Surveying the views")
-        survey = survey_scan(scan, order)
-        known_rad, find_centre = request.angles_rad, centre is None
+        survey = survey_scan(scan, request.order)
 
-        announce("Finding the angles" if known_rad is None else "Checking the angles")
-        if known_rad is None and method == "paper":
-            from uvtomo.paper.method import estimate_angles
-
-            views = survey.scan.levelled(order).mean(axis=1)
-            known_rad = np.empty(len(scan))
-            known_rad[order] = estimate_angles(views, request.distribution or uniform(), rng)
-        if known_rad is None:
-            geometry = stages.find_angles(survey, request.initial_rad, find_centre, shifts, rng)
-            geometry = stages.apply_knowledge(geometry, request.distribution, request.initial_rad)
+        announce("Finding the angles" if angles_rad is None else "Checking the angles")
+        if request.angles_rad is not None:
+            geometry = stages.check_angles(survey, request.angles_rad, request)
+        elif method == "paper":
+            geometry = stages.check_angles(survey, stages.paper_angles(survey, request), request)
         else:
-            geometry = stages.check_angles(survey, known_rad, find_centre, shifts)
+            geometry = stages.apply_knowledge(stages.find_angles(survey, request), request)
 
         announce("Forming the image")
-        scan, used = geometry.scan, geometry.used
-        form = _paper_images if method == "paper" else _images
-        images, resolution_px = form(scan, geometry.angles_rad, order[used[order]], nufft)
+        scan, used, verdict = geometry.scan, geometry.used, geometry.verdict
+        views = request.order[used[request.order]]
+        if not used[survey.sample].all():
+            scan = survey_scan(scan, views).scan  # Junk may have passed for background.
+        images, resolution_px = form_images(scan, geometry.angles_rad, views, method, nufft)
     return Result(
         image=images[0] if np.ndim(sinogram) == 2 else images,
         angles_rad=geometry.angles_rad,
         angle_std_rad=geometry.std_rad,
         used=used,
         shifts_px=scan.shifts_px,
-        trusted=geometry.verdict.trusted,
-        reasons=geometry.verdict.reasons,
-        warnings=(
-            *scan.warnings(),
-            *coverage_warnings(geometry.angles_rad[used], geometry.verdict),
-        ),
-        steps=(*scan.steps(find_centre), *_junk_step(used)),
+        trusted=verdict.trusted,
+        reasons=verdict.reasons,
+        warnings=(*scan.warnings(), *coverage_warnings(geometry.angles_rad[used], verdict)),
+        steps=(*scan.steps(request.find_centre), *geometry.steps()),
         distribution=angle_histogram(geometry.angles_rad[used]),
         noise_std=float(np.median(survey.noise) * scan.scale),
         resolution_px=resolution_px,
@@ -105,41 +97,8 @@ def reconstruct(
 def reconstruct_slice(sinogram: ArrayLike, result: Result) -> FloatArray:
     """Reconstruct one more row of a scan, with the angles, axis and shifts of ``result``."""
     scan, order = open_scan(sinogram, np.random.default_rng(0))
-    order = order[result.used[order]]
+    scan = replace(scan, centre=result.centre, shifts_px=result.shifts_px)
+    views = order[result.used[order]]
     with threadpool_limits(1, "blas"):
-        scan = replace(
-            survey_scan(scan, order).scan, centre=result.centre, shifts_px=result.shifts_px
-        )
-        form = _paper_images if result.method == "paper" else _images
-        return form(scan, result.angles_rad, order, "finufft")[0][0]
-
-
-def _images(
-    scan: Scan, angles_rad: FloatArray, views: np.ndarray, nufft: str
-) -> tuple[FloatArray, float]:
-    radius = scan.width // 2 + (scan.width // 6 if scan.overflows else 0)
-    batches = scan.batches(views)
-    fits = []
-    for row in range(scan.raw.shape[1]):
-        aligned = ((scan.aligned(batch, radius)[:, row], angles_rad[batch]) for batch in batches)
-        fits.append(fit_image(aligned, 2 * radius + 1, scan.width, nufft))
-    images = np.array([fit.image * scan.scale for fit in fits], dtype=np.float32)
-    return images, float(np.median([fit.resolution_px for fit in fits]))
-
-
-def _paper_images(
-    scan: Scan, angles_rad: FloatArray, views: np.ndarray, nufft: str
-) -> tuple[FloatArray, float]:
-    from uvtomo.paper.method import reconstruct_image
-
-    rows = scan.aligned(views, scan.width // 2)[..., : scan.width].swapaxes(0, 1)
-    fits = [
-        reconstruct_image(row, angles_rad[views], np.random.default_rng(0), nufft) for row in rows
-    ]
-    images = np.array([fit.image * scan.scale for fit in fits], dtype=np.float32)
-    return images, float(np.median([1 / fit.cutoff for fit in fits]))
-
-
-def _junk_step(used: BoolArray) -> list[str]:
-    junk = np.count_nonzero(~used)
-    return [f"Left out {junk} of {len(used)} views, which do not fit the others."] if junk else []
+        scan = survey_scan(scan, views).scan
+        return form_images(scan, result.angles_rad, views, result.method, "finufft")[0][0]

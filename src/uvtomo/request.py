@@ -21,8 +21,12 @@ MAX_ROWS = 16
 
 @dataclass(frozen=True)
 class Request:
-    """What the caller knows of the angles, in checked form."""
+    """What the caller knows and asks for, in checked form; and the views in a random order."""
 
+    order: IntArray
+    rng: np.random.Generator
+    find_centre: bool
+    shifts: bool
     distribution: Distribution | None
     angles_rad: FloatArray | None
     initial_rad: FloatArray | None
@@ -38,8 +42,8 @@ def check_request(
     shifts: bool,
     seed: int,
     nufft: str,
-) -> tuple[Scan, IntArray, Request, np.random.Generator]:
-    """Give the scan, its views in a random order, the checked request, and the generator."""
+) -> tuple[Scan, Request]:
+    """Open the scan, or refuse the first argument that cannot be used."""
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     if angles_rad is not None and initial_rad is not None:
@@ -54,7 +58,7 @@ def check_request(
 
     rng = np.random.default_rng(seed)
     scan, order = open_scan(sinogram, rng)
-    _check_views(scan, order, MIN_VIEWS if angles_rad is None else MIN_VIEWS_WITH_ANGLES)
+    _check_views(scan, MIN_VIEWS if angles_rad is None else MIN_VIEWS_WITH_ANGLES)
     if centre is not None:
         if not (isinstance(centre, Real) and 0 <= centre <= scan.width - 1):
             raise InputError(f"centre must be a column from 0 to {scan.width - 1}, not {centre!r}")
@@ -63,17 +67,19 @@ def check_request(
         None if angles is None else angle_vector(angles, name, len(scan))
         for angles, name in ((angles_rad, "angles_rad"), (initial_rad, "initial_angles_rad"))
     )
-    return scan, order, Request(parsed, known, initial), rng
+    return scan, Request(order, rng, centre is None, shifts, parsed, known, initial)
 
 
-def _check_views(scan: Scan, order: IntArray, fewest: int) -> None:
-    if len(scan) < fewest:
-        raise InputError(f"too few views: there are {len(scan)}, and at least {fewest} are needed")
+def _check_views(scan: Scan, fewest: int) -> None:
+    if scan.blank.all():
+        raise InputError("the views are constant: there is nothing to reconstruct")
+    if (count := np.count_nonzero(~scan.blank)) < fewest:
+        blank = " that are not blank" if scan.blank.any() else ""
+        raise InputError(
+            f"too few views: there are {count}{blank}, and at least {fewest} are needed"
+        )
     if scan.raw.shape[1] > MAX_ROWS:
         raise InputError(
             f"{scan.raw.shape[1]} rows are more than the {MAX_ROWS} that are fitted together; pass "
             "a few, or use the uvtomo command, which writes a whole volume"
         )
-    batches = (scan.raw[batch] for batch in scan.batches(order))
-    if not any((views != views[..., :1]).any() for views in batches):
-        raise InputError("the views are constant: there is nothing to reconstruct")

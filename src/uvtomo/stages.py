@@ -1,4 +1,4 @@
-"""The three ways to the angles, each ending in the same record."""
+"""The ways to the angles, each ending in the same record."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,8 @@ from uvtomo.angles.posterior import discount
 from uvtomo.angles.sample import sample_at
 from uvtomo.angles.verdict import Verdict, judge_estimate, judge_given
 from uvtomo.arrays import BoolArray, FloatArray, wrap
-from uvtomo.sampling.distributions import Distribution
+from uvtomo.request import Request
+from uvtomo.sampling.distributions import uniform
 from uvtomo.scans.centre import centre_from_angles, without_sinusoid
 from uvtomo.scans.scan import Scan
 from uvtomo.scans.survey import Survey
@@ -29,70 +30,88 @@ class Geometry:
     std_rad: FloatArray
     used: BoolArray
     verdict: Verdict
+    hardened: bool = False
+
+    def steps(self) -> list[str]:
+        """Describe what the fit corrected, a sentence each."""
+        steps = ["Allowed for beam hardening while finding the angles."] * self.hardened
+        if junk := np.count_nonzero(~self.used):
+            steps.append(f"Left out {junk} of {len(self.used)} views, which do not fit the others.")
+        return steps
 
 
-def check_angles(
-    survey: Survey, angles_rad: FloatArray, find_centre: bool, shifts: bool
-) -> Geometry:
+def find_angles(survey: Survey, request: Request) -> Geometry:
+    """Estimate the angles from the views, and from rough angles if there are any."""
+    scan = centred_by_mass(survey.scan) if request.shifts else survey.scan
+    fit_centre = request.find_centre and not request.shifts
+    sample, search = search_centres(survey, scan, request.rng, fit_centre, request.initial_rad)
+    rough_rad, _, _, costs = em.locate(search.detailed, search.winner())
+    estimate = estimate_angles(sample, rough_rad, discount(costs)[0], fit_centre, request.shifts)
+
+    scan, matches, used, refined = estimate.scan, estimate.matches, estimate.used, estimate.refined
+    angles_rad = matches.angles_rad
+    std_rad = np.hypot(matches.std_rad, refined.step.warp_std_rad(angles_rad))
+    if request.initial_rad is not None:
+        angles_rad = blend(angles_rad, matches.std_rad, used, request.initial_rad, refined.step)
+    if request.shifts:
+        scan = without_sinusoid(scan, angles_rad, used, request.find_centre)
+    verdict = judge_estimate(estimate, search)
+    return Geometry(scan, angles_rad, std_rad, used, verdict, bool(refined.sample.hardening.any()))
+
+
+def paper_angles(survey: Survey, request: Request) -> FloatArray:
+    """Order the views by Laplacian eigenmaps, and give them the distribution's quantiles."""
+    from uvtomo.paper.method import estimate_angles as quantiles_by_rank
+
+    views = survey.scan.levelled(request.order).mean(axis=1)
+    angles_rad = np.empty(len(views))
+    distribution = request.distribution or uniform()
+    angles_rad[request.order] = quantiles_by_rank(views, distribution, request.rng)
+    return angles_rad
+
+
+def check_angles(survey: Survey, angles_rad: FloatArray, request: Request) -> Geometry:
     """Keep given angles; find the axis and the junk, and judge whether the angles fit."""
     scan = survey.scan
-    if shifts:
+    if request.shifts:
         sample = sample_at(survey, centred_by_mass(scan), angles_rad)
         weights = np.ones(len(sample.views))
         estimate = estimate_angles(sample, angles_rad[sample.views], weights, False, True)
-        scan = without_sinusoid(estimate.scan, angles_rad, estimate.used, find_centre)
-    elif find_centre:
-        glanced_rad = angles_rad[survey.sample[: len(survey.glance)]]
-        scan = replace(scan, centre=centre_from_angles(survey.glance, glanced_rad))
-    given = fit_given(sample_at(survey, scan), angles_rad, find_centre and not shifts)
-    return Geometry(given.scan, angles_rad, np.zeros(len(scan)), given.used, judge_given(given))
+        scan = without_sinusoid(estimate.scan, angles_rad, estimate.used, request.find_centre)
+    elif request.find_centre:
+        scan = replace(scan, centre=centre_from_angles(survey.glance, survey.glanced(angles_rad)))
+    given = fit_given(
+        sample_at(survey, scan), angles_rad, request.find_centre and not request.shifts
+    )
+    known = request.angles_rad is not None
+    # The paper's quantiles are estimates too, and off by the warp that the views ask to undo.
+    std_rad = np.full(len(scan), 0.0 if known else given.warp_rad)
+    return Geometry(given.scan, angles_rad, std_rad, given.used, judge_given(given, known))
 
 
-def find_angles(
-    survey: Survey,
-    initial_rad: FloatArray | None,
-    find_centre: bool,
-    shifts: bool,
-    rng: np.random.Generator,
-) -> Geometry:
-    """Estimate the angles from the views, and from rough angles if there are any."""
-    scan = centred_by_mass(survey.scan) if shifts else survey.scan
-    fit_centre = find_centre and not shifts
-    sample, search = search_centres(survey, scan, rng, fit_centre, initial_rad)
-    rough_rad, _, _, costs = em.locate(search.detailed, search.winner())
-    estimate = estimate_angles(sample, rough_rad, discount(costs)[0], fit_centre, shifts)
-
-    scan, angles_rad, used = estimate.scan, estimate.matches.angles_rad, estimate.used
-    std_rad = np.hypot(estimate.matches.std_rad, estimate.refined.step.warp_std_rad(angles_rad))
-    if initial_rad is not None:
-        angles_rad = blend(
-            angles_rad, estimate.matches.std_rad, used, initial_rad, estimate.refined.step
-        )
-    if shifts:
-        scan = without_sinusoid(scan, angles_rad, used, find_centre)
-    return Geometry(scan, angles_rad, std_rad, used, judge_estimate(estimate, search))
-
-
-def apply_knowledge(
-    geometry: Geometry, distribution: Distribution | None, initial_rad: FloatArray | None
-) -> Geometry:
-    """Impose equal steps if they are known, and put the angles in the frame that the user expects."""
-    used, verdict = geometry.used, geometry.verdict
-    angles_rad = conventions.from_zero(geometry.angles_rad, used)
+def apply_knowledge(geometry: Geometry, request: Request) -> Geometry:
+    """Impose equal steps if they are known, and turn the angles to the frame that is expected."""
+    used, distribution = geometry.used, request.distribution
+    geometry = replace(geometry, angles_rad=conventions.from_zero(geometry.angles_rad, used))
     if distribution is not None and distribution.even_span_rad is not None:
-        even_rad = conventions.in_even_steps(angles_rad, used, distribution.even_span_rad)
-        moves_rad = wrap(even_rad - angles_rad)[used]
-        off_deg = np.degrees(np.abs(moves_rad - np.median(moves_rad)).mean())
-        if off_deg <= MAX_UNEVEN_DEG:
-            angles_rad = even_rad
-        else:
-            doubt = (
-                f"Equal steps over {np.degrees(distribution.even_span_rad):.0f}° lie {off_deg:.0f}° "
-                "from the angles that the views suggest, so they were not imposed."
-            )
-            verdict = Verdict(False, (doubt, *(() if verdict.trusted else verdict.reasons)))
-    elif distribution is not None:
+        geometry = _with_even_steps(geometry, distribution.even_span_rad)
+    angles_rad = geometry.angles_rad
+    if request.initial_rad is not None:
+        angles_rad = near_initial(angles_rad, used, request.initial_rad)
+    elif distribution is not None and distribution.even_span_rad is None:
         angles_rad = conventions.like_distribution(angles_rad, used, distribution)
-    if initial_rad is not None:
-        angles_rad = near_initial(angles_rad, used, initial_rad)
-    return replace(geometry, angles_rad=angles_rad, verdict=verdict)
+    return replace(geometry, angles_rad=angles_rad)
+
+
+def _with_even_steps(geometry: Geometry, span_rad: float) -> Geometry:
+    even_rad = conventions.in_even_steps(geometry.angles_rad, geometry.used, span_rad)
+    moves_rad = wrap(even_rad - geometry.angles_rad)[geometry.used]
+    off_deg = np.degrees(np.abs(moves_rad - np.median(moves_rad)).mean())
+    if off_deg <= MAX_UNEVEN_DEG:
+        return replace(geometry, angles_rad=even_rad)
+    doubt = (
+        f"Equal steps over {np.degrees(span_rad):.0f}° lie {off_deg:.0f}° from the angles that "
+        "the views suggest, so they were not imposed."
+    )
+    others = () if geometry.verdict.trusted else geometry.verdict.reasons
+    return replace(geometry, verdict=Verdict(False, (*others, doubt)))

@@ -1,15 +1,16 @@
 """How the library uses several cores."""
 
 import os
-import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-WORKER_NAME = "uvtomo-worker"  # A map inside a worker runs in that worker.
+_INSIDE = ContextVar("inside", default=False)  # A map inside another stays on its thread.
 
 
 def thread_count() -> int:
@@ -22,16 +23,38 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-    """Map over threads, in order. NumPy, SciPy and FINUFFT release the lock while they work."""
+def parallel_map(
+    function: Callable[[Item], Value], items: Iterable[Item], worthwhile: bool = True
+) -> list[Value]:
+    """Map over threads, in order. NumPy, SciPy and FINUFFT release the lock while they work.
+
+    Callers say when the work is too small to be ``worthwhile``. The results are the same.
+    """
     items = list(items)
-    workers = thread_count()
-    if min(workers, len(items)) <= 1 or threading.current_thread().name.startswith(WORKER_NAME):
+    workers = min(thread_count(), len(items))
+    if not worthwhile or workers <= 1 or _INSIDE.get():
         return [function(item) for item in items]
-    return list(_pool(workers, os.getpid()).map(function, items))
+    results: dict[int, Value] = {}
+    queue = iter(enumerate(items))
+
+    def work() -> None:
+        token = _INSIDE.set(True)
+        try:
+            for index, item in queue:
+                results[index] = function(item)
+        finally:
+            deque(queue, maxlen=0)  # After an error or Ctrl-C, the others stop too.
+            _INSIDE.reset(token)
+
+    # The caller takes a share, so small maps need not wait for a thread to wake.
+    helpers = [_pool(os.getpid()).submit(work) for _ in range(workers - 1)]
+    work()
+    for helper in helpers:
+        helper.result()
+    return [results[index] for index in range(len(items))]
 
 
 @lru_cache(maxsize=1)
-def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+def _pool(process: int) -> ThreadPoolExecutor:
     """Keep one pool for each process: a forked child does not inherit its parent's threads."""
-    return ThreadPoolExecutor(workers, WORKER_NAME)
+    return ThreadPoolExecutor(os.cpu_count())

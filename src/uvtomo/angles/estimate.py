@@ -54,9 +54,7 @@ def search_centres(
 
     guesses: list[Callable[[FloatArray], float]] = [centre_of_mirrors, centre_of_swing]
     if hints_rad is not None:
-        guesses.append(
-            partial(centre_from_angles, angles_rad=hints_rad[survey.sample[: len(survey.glance)]])
-        )
+        guesses.append(partial(centre_from_angles, angles_rad=survey.glanced(hints_rad)))
     trials = [about(scan.centre)]
     for guess in guesses if find_centre else ():
         if any(search.decisive for _, search in trials):

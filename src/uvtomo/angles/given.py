@@ -33,7 +33,8 @@ class Given:
 def fit_given(sample: Sample, angles_rad: FloatArray, find_centre: bool) -> Given:
     """Fit the sample at ``angles_rad``, which has an entry for every view of the scan."""
     sample = replace(sample, views=sample.views[:VIEWS])
-    fitted_rad, weights = angles_rad[sample.views], np.ones(len(sample.views))
+    fitted_rad = angles_rad[sample.views]
+    weights: FloatArray = np.ones(len(sample.views))
     sample = sample.windows(fitted_rad, weights)[0]
     for attempt in range(6):
         scan = sample.scan

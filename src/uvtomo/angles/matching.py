@@ -80,7 +80,7 @@ class Reference:
         usual = np.median(costs[fitted])
         spread = 1.48 * np.median(np.abs(costs[fitted] - usual))
         contrast = float(self.means.var(axis=0) @ self.chain.precision)
-        return costs < usual + max(8 * spread, usual / 2, 0.02 * contrast)
+        return costs <= usual + max(8 * spread, usual / 2, self.rings, 0.02 * contrast)
 
     def _match(self, views: FloatArray, hints_rad: FloatArray | None) -> FloatArray:
         spectra = view_spectra(views, self.length)[..., 1 : self.rings + 1]

@@ -68,6 +68,11 @@ class Moments:
         split = int(np.count_nonzero(self.degrees % 2 == 0))
         return slice(split), slice(split, None)
 
+    @property
+    def is_strong(self) -> bool:
+        """Whether the views differ by far more than their noise."""
+        return bool(self.signal.mean() > 20)
+
     def up_to(self, degree: int) -> "Moments":
         """Keep the columns of at most this degree."""
         kept = self.degrees <= degree

@@ -39,8 +39,12 @@ def pool_posteriors(chain: Chain, located: Moments, pooled: FloatArray) -> Nodes
         sums[2] += sums[0] * posterior.offset_variance
         return [*sums, costs.sum(dtype=np.float64) / len(located)]
 
-    parts = parallel_map(block, blocks(len(located), VIEWS_PER_BLOCK))
-    return _nodes(*(np.sum(part, axis=0, dtype=np.float64) for part in zip(*parts, strict=True)))
+    parts = parallel_map(
+        block, blocks(len(located), VIEWS_PER_BLOCK), chain.size * len(located) > 150_000
+    )
+    return _nodes(
+        *(np.array(part, dtype=np.float64).sum(axis=0) for part in zip(*parts, strict=True))
+    )
 
 
 def pool_angles(

@@ -11,7 +11,7 @@ import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray, wrap
 
-VIEWS_PER_BLOCK = 256
+VIEWS_PER_BLOCK = 500
 OUTLIER_FACTOR = 3.0
 NEAR_RAD = np.pi / 9
 HINT_STD_RAD = 0.2

@@ -43,7 +43,7 @@ class Step:
     @property
     def ideal(self) -> bool:
         """Whether the views fit the model as a simulation would: white noise and nothing else."""
-        return self.misfit < MAX_MISFIT and np.median(self.model.variance) < 1.2
+        return self.misfit < MAX_MISFIT and float(np.median(self.model.variance)) < 1.2
 
     def warp_std_rad(self, angles_rad: FloatArray) -> FloatArray:
         """Give the uncertainty that nearby views share, apart from a rotation of them all."""

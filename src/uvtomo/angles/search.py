@@ -15,6 +15,7 @@ from uvtomo.arrays import TURN, FloatArray
 from uvtomo.threads import parallel_map
 
 SEARCH_VIEWS = 1000
+EARLY_VIEWS = 500
 STEPS = 20
 MAX_STARTS = 24
 SAME_SCORE = 0.06
@@ -36,7 +37,10 @@ def from_rough(moments: Moments, angles_rad: FloatArray, first: int) -> em.Model
     degrees = ladder(first, moments.top)
     model = em.model_at(moments.up_to(degrees[0]), angles_rad)
     for degree in degrees:
-        model = em.iterate(moments.up_to(degree), model, STEPS)
+        # The early rungs only have to find the circle, which strong views do in small numbers.
+        few = degree < moments.top and moments.is_strong
+        rung = moments.take(slice(EARLY_VIEWS)) if few else moments
+        model = em.iterate(rung.up_to(degree), model, STEPS, 0.02 if few else 2e-3)
     return model
 
 
@@ -78,10 +82,11 @@ def agreement(first_rad: FloatArray, second_rad: FloatArray) -> float:
 def is_decisive(moments: Moments, model: em.Model) -> bool:
     """Say whether strong views are explained down to the noise, which no wrong model does."""
     costs = em.locate(moments, model)[3]
-    strong = moments.signal.sum() > 20 * len(moments.signal)
     unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
     allowed = 0.06 + 6 / len(moments) ** 0.75
-    return bool(strong and unexplained < allowed and np.mean(costs > 3 * np.median(costs)) < 0.01)
+    return bool(
+        moments.is_strong and unexplained < allowed and np.mean(costs > 3 * np.median(costs)) < 0.01
+    )
 
 
 @dataclass

@@ -23,6 +23,7 @@ WEDGE_DEG = 15.0
 COMPARED_VIEWS = 1000
 
 NO_OBJECT = "The views show no object, only noise."
+ALIKE = "The views are all alike, so any angles explain them."
 ROUND = (
     "The views do not differ by more than their noise. The object is either circularly symmetric, "
     "which makes the angles ambiguous, or too faint."
@@ -42,12 +43,12 @@ class Verdict:
     reasons: tuple[str, ...]
 
 
-def judge_given(given: Given) -> Verdict:
-    """Ask whether given angles explain the views."""
+def judge_given(given: Given, known: bool) -> Verdict:
+    """Ask whether angles explain the views; they are ``known``, or come from the paper's method."""
     if not _varies(given.moments):
         if not _has_object(given.moments):
             return Verdict(False, (NO_OBJECT,))
-        return Verdict(True, ("The views are all alike, so any angles explain them.",))
+        return Verdict(known, (ALIKE if known else ROUND,))
     share = _unexplained_share(given.moments, given.model)
     doubts = _misfits(share, given.used)
     if not doubts and (drift_deg := np.degrees(given.warp_rad)) > MAX_DRIFT_DEG:

@@ -18,12 +18,10 @@ TAPER_PX = 8
 
 @dataclass(frozen=True)
 class ImageFit:
-    """An image, the period at which half its power is lost, and the E that noise should cause."""
+    """An image, and the finest period of which it keeps half the power."""
 
     image: FloatArray
     resolution_px: float
-    expected_error: float
-    ring_power: FloatArray
 
 
 def fit_image(
@@ -38,15 +36,12 @@ def fit_image(
     image = backproject(_even_views(fit, sums.length), size, nufft)
 
     area = np.pi * np.maximum(2 * np.arange(len(fit.signal_power)), 0.25) / sums.length**2
-    expected, total = float(area @ fit.error_power), float(area @ fit.signal_power)
     # Negative values no stronger than the expected error are taken to be that error.
-    if np.square(np.minimum(image, 0)).sum() < expected / 2:
+    if np.square(np.minimum(image, 0)).sum() < area @ fit.error_power / 2:
         image = np.maximum(image, 0)
-    kept = np.count_nonzero(fit.error_power < fit.signal_power / 2)
+    kept = int(np.count_nonzero(fit.error_power < fit.signal_power / 2))
     resolution_px = max(sums.length / max(kept, 1), 2.0)
-    return ImageFit(
-        image, float(resolution_px), expected / max(total, 1e-30), area * fit.signal_power
-    )
+    return ImageFit(image, resolution_px)
 
 
 def _even_views(fit: RingFit, length: int) -> FloatArray:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from uvtomo.arrays import ComplexArray, FloatArray, blocks
-from uvtomo.fourier.ring_sums import RINGS_PER_BLOCK, RingSums, band_limits
+from uvtomo.arrays import ComplexArray, FloatArray
+from uvtomo.fourier.ring_sums import RingSums, band_limits, ring_blocks
 from uvtomo.threads import parallel_map
 
 ZONES = 12  # Groups of harmonics on a ring that share one power.
@@ -119,7 +119,7 @@ def _solve(
         )
         residual[rings] -= explained / sums.count
 
-    parallel_map(solve_block, blocks(len(prior), RINGS_PER_BLOCK))
+    parallel_map(solve_block, ring_blocks(len(prior)))
     return solution, residual
 
 

@@ -43,6 +43,11 @@ def band_limits(length: int) -> IntArray:
     return (argument + 2 * np.cbrt(argument) + 2).astype(int)
 
 
+def ring_blocks(rings: int) -> list[slice]:
+    """Group the rings, the costly outer ones first so that threads finish together."""
+    return list(blocks(rings, RINGS_PER_BLOCK))[::-1]
+
+
 def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> RingSums:
     """Add up batches of ``(views, angles_rad)``. Memory does not grow with their number."""
     length = 2 * fft.next_fast_len(width // 2 + 4, real=True)
@@ -57,7 +62,7 @@ def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> R
         if count == 0:
             mean = spectra.real.mean(axis=0)
         add = partial(_add_rings, spectra, angles_rad, mean, limits, harmonics, power)
-        parallel_map(add, blocks(len(limits), RINGS_PER_BLOCK))
+        parallel_map(add, ring_blocks(len(limits)))
         ones = np.ones(len(views), dtype=np.complex128)
         density += _with_mirrors(ones, angles_rad, len(density) - 1)
         count += 2 * len(views)

@@ -1,4 +1,4 @@
-"""What a sample of views tells without a model: noise, odd views, and how far the sample reaches."""
+"""What some views tell without a model: the noise, odd views, and how far the sample reaches."""
 
 import numpy as np
 from scipy import fft, ndimage

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from uvtomo.arrays import TURN, FloatArray, IntArray, blocks, real_array
+from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, blocks, real_array
 from uvtomo.errors import InputError
 from uvtomo.limits import check_sinogram_shape
 from uvtomo.scans.background import Background
@@ -24,11 +24,12 @@ VALUES_PER_BATCH = 4_000_000
 class Scan:
     """``raw[view, row, column]``; the rows share their angles.
 
-    Values are read in units of ``scale``. The rotation axis falls on column ``centre`` plus a
+    ``blank`` marks the views that are constant. Values are read in units of ``scale``. The rotation axis falls on column ``centre`` plus a
     view's entry in ``shifts_px``. ``overflows`` says that the sample leaves the field.
     """
 
     raw: NDArray[Any]
+    blank: BoolArray
     scale: float
     centre: float
     shifts_px: FloatArray
@@ -81,12 +82,19 @@ class Scan:
 
     def aligned(self, views: IntArray, radius: int) -> FloatArray:
         """Read the 2 × ``radius`` + 1 columns about the rotation axis."""
-        parts = [views[part] for part in blocks(len(views), 512)]
-        return np.concatenate(parallel_map(lambda part: self._align(part, radius), parts))
+        aligned = np.empty((len(views), self.raw.shape[1], 2 * radius + 1), dtype=np.float32)
+
+        def fill(part: slice) -> None:
+            aligned[part] = self._align(views[part], radius)
+
+        parallel_map(fill, blocks(len(views), 512))
+        return aligned
 
     def _align(self, views: IntArray, radius: int) -> FloatArray:
         axis = self.centre + self.shifts_px[views]
         middle = round(self.centre)
+        if (axis == middle).all() and radius <= middle < self.width - radius:
+            return self.levelled(views)[..., middle - radius : middle + radius + 1]
         margin = int(np.abs(axis - middle).max()) + 9
         start, stop = (
             min(middle - radius, 0) - margin,
@@ -134,14 +142,16 @@ def open_scan(sinogram: ArrayLike, rng: np.random.Generator) -> tuple[Scan, IntA
         raise InputError(f"views need at least {MIN_WIDTH} samples, but these have {raw.shape[2]}")
     probe = rng.normal(size=raw.shape[1:])
     keys, peaks = np.empty((2, len(raw)))
+    blank = np.empty(len(raw), dtype=bool)
     for part in blocks(len(raw), 1 + 2**18 // probe.size):
         values = np.asarray(raw[part], dtype=np.float64, order="C")
         keys[part], peaks[part] = np.tensordot(values, probe, 2), np.abs(values).max(axis=(1, 2))
+        blank[part] = (values == values[..., :1]).all(axis=(1, 2))
     if not np.isfinite(peaks).all():
         raise InputError(
             f"view {np.flatnonzero(~np.isfinite(peaks))[0]} holds NaN or infinite values; "
             "uvtomo.prepare repairs a few of them"
         )
-    scale = float(np.median(peaks) or peaks.max() or 1)
+    scale = 1.0 if blank.all() else float(np.median(peaks[~blank]))
     order = rng.permutation(np.argsort(keys, kind="stable"))
-    return Scan(raw, scale, float(raw.shape[2] // 2), np.zeros(len(raw))), order
+    return Scan(raw, blank, scale, float(raw.shape[2] // 2), np.zeros(len(raw))), order

@@ -27,6 +27,10 @@ class Survey:
     noise: FloatArray
     busy: tuple[int, int]
 
+    def glanced(self, angles_rad: FloatArray) -> FloatArray:
+        """Pick the angles of the ``glance`` from those of the whole scan."""
+        return angles_rad[self.sample[: len(self.glance)]]
+
     def radius_about(self, centre: float) -> int:
         """Give a half-width about ``centre`` that surely covers the object."""
         return max(int(max(centre - self.busy[0], self.busy[1] - centre)), 3)
@@ -34,8 +38,9 @@ class Survey:
 
 def survey_scan(scan: Scan, order: IntArray) -> Survey:
     """Sample the first views of ``order``, and find the background and the noise from them."""
+    order = order if scan.blank[order].all() else order[~scan.blank[order]]
     size = int(np.clip(SAMPLE_VALUES // scan.raw[0].size, 2048, SAMPLE_VIEWS))
-    views = scan.levelled(order[:size])
+    views = replace(scan, background=None).levelled(order[:size])
     typical = np.flatnonzero(typical_views(views))
     glance = views[typical[:GLANCE_VIEWS]]
     noise = noise_levels(glance)
