@@ -17,6 +17,8 @@ RATE = Claim(
     statistics.slope_past_guide,
     "error_vs_views",
     ("kappa", "noise", "setting"),
+    note="The rate is asymptotic. A relative error that is already large at the smallest N has "
+    "little room to grow, which flattens the fitted slope.",
 )
 THEOREM_2 = Claim(
     "theorem_2_k1_rule",
@@ -93,6 +95,7 @@ CLAIMS = (
         "error_vs_noise",
         ("kappa", "views"),
         "setting == 'S3' and 0.05 <= noise <= 0.1",
+        "Where the error of the quantile angles dominates E, this much noise hardly moves it.",
     ),
     Claim(
         "error_linear_in_misordered",
@@ -187,6 +190,7 @@ CLAIMS = (
         words="Theorem 1: in problems P1 to P3 the error falls like ln³N / N, or faster.",
         measure="slope of log error against log N, less that of ln³N / N",
         sweep="signal_1d",
+        note="",
         rows="setting in ('P1', 'P2', 'P3')",
     ),
     THEOREM_2,

@@ -62,10 +62,11 @@ def rate_guides(axes: Axes, summary: pd.DataFrame) -> None:
 
 def log_x(axes: Axes, values: Any, label: str) -> None:
     """Make the x axis logarithmic, with plain ticks at those ``values`` that have room."""
+    slots = min(6.7, 3 * axes.bbox.width / axes.figure.dpi)  # Three labels an inch.
     ticks: list[float] = []
     positive = sorted({value for value in values if value > 0})
     for value in positive:
-        if not ticks or np.log(value / ticks[-1]) > np.log(positive[-1] / positive[0]) / 6.7:
+        if not ticks or np.log(value / ticks[-1]) > np.log(positive[-1] / positive[0]) / slots:
             ticks.append(value)
     axes.set(xscale="log", xlabel=label)
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])

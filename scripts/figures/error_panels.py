@@ -23,6 +23,7 @@ def against_noise(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
     curves.curves(axes, summary.assign(variance=summary.noise**2), "variance", curves.SETTINGS)
     axes.set(xlabel="squared noise level $f_n^2$", ylabel=curves.ERROR_LABEL)
     axes.set_title(curves.held_fixed(rows, "noise"))
+    axes.locator_params(axis="x", nbins=3)
     axes.update_datalim([(0, 0)])
     return summary
 
