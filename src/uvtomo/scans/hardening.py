@@ -1,0 +1,35 @@
+"""Beam hardening and scatter, which make long paths read shorter than they are.
+
+The correction is a sum of powers of the line integral y, scaled so that a view's usual peak is 1:
+the low powers bend gently, as hardening does, and the high ones undo the floor that scatter sets.
+It serves the estimate of the angles only. The image is formed from the values as measured.
+"""
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+
+POWERS = (1.5, 2, 4, 8)
+LIMIT = 1.2  # Brighter samples than this are too rare to shape the correction.
+
+
+def bends(values: FloatArray) -> list[FloatArray]:
+    """Give the correction's terms, each of them zero at 0 and at 1."""
+    clipped = np.clip(values, 0, LIMIT)
+    return [clipped**power - np.minimum(values, LIMIT) for power in POWERS]
+
+
+def soften(values: FloatArray, coefficients: FloatArray) -> FloatArray:
+    """Apply the correction."""
+    if not coefficients.any():
+        return values
+    return values + sum(float(c) * term for c, term in zip(coefficients, bends(values), strict=True))
+
+
+def harden(values: FloatArray, coefficients: FloatArray) -> FloatArray:
+    """Undo the correction."""
+    if not coefficients.any():
+        return values
+    levels = np.linspace(-2, 3, 501)
+    rising = np.maximum.accumulate(soften(levels, coefficients))
+    return np.interp(values, rising, levels).astype(np.float32)
