@@ -22,7 +22,11 @@ RIBOSOME_TARGETS: list[tuple[int, float | str, float, float]] = [
     *((5000, kappa, noise, 1.5) for noise in (0.3, 0.5, 1) for kappa in (0, 1)),
 ]
 TARGETS = [
-    *((Case(image, *case), limit) for image in RIBOSOMES for *case, limit in RIBOSOME_TARGETS),  # type: ignore[arg-type]
+    *(
+        (Case(image, views, angles, noise), limit)
+        for image in RIBOSOMES
+        for views, angles, noise, limit in RIBOSOME_TARGETS
+    ),
     (Case("slice", 5000, 0, 2), 2.0),
     *((Case(image, 3000, 1, 0.05), 1.25) for image in PICTURES),
 ]

@@ -1,4 +1,4 @@
-"""Whether ``trusted`` separates right results from wrong ones, on both sides of the breaking point."""
+"""Whether ``trusted`` tells right results from wrong ones, about the breaking point."""
 
 from collections import Counter
 from itertools import product
@@ -50,6 +50,9 @@ def main() -> None:
         outcomes = run_all(run_case, cases, options.jobs)
         counts = Counter((kind_of(c, o), o.trusted) for c, o in zip(cases, outcomes, strict=True))
         total += counts
+        for case, outcome in zip(cases, outcomes, strict=True):
+            if (kind_of(case, outcome), outcome.trusted) in (("wrong", True), ("right", False)):
+                print("misjudged:", case, outcome, flush=True)
         kinds = ("right", "between", "wrong", "ambiguous")
         cells = [f"{counts[k, True]} of {counts[k, True] + counts[k, False]}" for k in kinds]
         rows.append([family, len(cases), *cells])

@@ -9,10 +9,10 @@ from uvtomo.angles.curve import harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.nodes import pool_angles
 from uvtomo.angles.posterior import discount
-from uvtomo.angles.refine import joint_step
+from uvtomo.angles.refine import Step, joint_step, refine
 from uvtomo.angles.sample import Sample
 from uvtomo.angles.warp import warp_modes
-from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.arrays import BoolArray, FloatArray, IntArray, wrap
 from uvtomo.scans.scan import Scan
 
 VIEWS = 2000
@@ -47,16 +47,35 @@ def fit_given(sample: Sample, angles_rad: FloatArray, find_centre: bool) -> Give
         settled = attempt >= 2 or np.allclose(weights, previous, atol=0.3)
         if settled and abs(sample.scan.centre - scan.centre) < 0.02:
             break
-    asked = np.var(warp_modes(fitted_rad, moments.top) @ step.warp)
-    warp_rad = np.sqrt(max(asked - 9 * np.square(step.warp_std_rad(fitted_rad)).mean(), 0))
+    warp_rad = _asked_warp_rad(sample, fitted_rad, weights, step)
 
-    def costs_of(batch: np.ndarray) -> FloatArray:
+    def costs_of(batch: IntArray) -> FloatArray:
         return _costs(basis.moments(scan.aligned(batch, sample.radius)), model, angles_rad[batch])
 
     costs = np.concatenate([costs_of(batch) for batch in scan.batches(np.arange(len(scan)))])
     contrast = moments.signal @ (1 / model.variance)
     used = costs <= 4 * max(np.median(costs), len(model.variance)) + 0.05 * contrast
-    return Given(sample.scan, used, moments, model, float(warp_rad))
+    return Given(sample.scan, used, moments, model, warp_rad)
+
+
+def _asked_warp_rad(
+    sample: Sample, angles_rad: FloatArray, weights: FloatArray, step: Step
+) -> float:
+    """Measure the rms smooth warp that the views call for, beyond what chance would."""
+    modes = warp_modes(angles_rad, step.model.degree)
+
+    def beyond_chance(warp: FloatArray, step: Step) -> float:
+        chance = np.square(step.warp_std_rad(angles_rad)).mean()
+        return float(np.sqrt(max(np.var(modes @ warp) - 9 * chance, 0)))
+
+    if beyond_chance(step.warp, step) == 0:
+        return 0.0
+    # One step falls short of a large warp, so let the angles go all the way.
+    refined = refine(sample, angles_rad, weights, DEGREE, False)
+    moves_rad = wrap(em.locate(refined.moments, refined.model)[0] - angles_rad)
+    near = np.abs(moves_rad) <= 4 * np.median(np.abs(moves_rad))
+    design = np.column_stack([modes, np.ones(len(modes))])
+    return beyond_chance(np.linalg.lstsq(design[near], moves_rad[near], 1e-2)[0][:-1], refined.step)
 
 
 def _costs(moments: Moments, model: em.Model, angles_rad: FloatArray) -> FloatArray:

@@ -15,7 +15,7 @@ class Nodes:
     """Each node's mean angle, total weight and mean ``values[node, column]``.
 
     Within a node, ``spread`` sums the squared deviations of the angle, and ``cross`` sums their
-    products with the values. ``scatter`` sums the squared deviations of each column, over all nodes.
+    products with the values. ``scatter`` sums each column's squared deviations, over all nodes.
     ``cost`` is the views' mean −2 log likelihood.
     """
 

@@ -18,7 +18,7 @@ UNSEEN_SHARES = (0.04, 0.08, 0.16, 0.32)
 class Sample:
     """Some ``views`` of a scan, read to ``radius`` columns on each side of the axis.
 
-    The object may reach ``unseen_px`` further. ``hints_rad`` has an entry for every view of the scan.
+    The object may reach ``unseen_px`` further. ``hints_rad`` covers the whole scan.
     """
 
     scan: Scan

@@ -22,11 +22,14 @@ def is_symmetric(search: Search) -> bool:
     moments, best = search.moments, search.best
     excess = (moments.signal + 1) / best.variance - 1
     order = _rotation_order(moments, excess)
-    if order > 1 and excess.max() > STRONG_SIGNAL:
+    if order == 2 and excess.max() > STRONG_SIGNAL:
         return True
     # The free curve has more coefficients, and each of them fits a little of the noise.
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
-    needed = best.score - 0.02 - spare / 2 / len(moments)
+    # A pixel grid breaks a rotational symmetry a little, far less than imposing a false one costs.
+    needed = (
+        best.score - 0.02 - spare / 2 / len(moments) - (order > 2) * min(0.02 * excess.sum(), 2)
+    )
     return any(rival.score > needed for rival in _rivals(search, order))
 
 
@@ -44,7 +47,8 @@ def _rivals(search: Search, order: int) -> Iterator[em.Model]:
     moments, rng = search.moments, search.rng
     random_rad = rng.uniform(0, TURN, len(moments))
     if order > 1:
-        yield from_rough(replace(moments, symmetry=order), random_rad, max(order, 4))
+        for first in (order, 2 * order):
+            yield from_rough(replace(moments, symmetry=order), random_rad, max(first, 4))
     # Along a mirror's axis the view is even, so its odd moments are only noise.
     odd = moments.halves[1]
     variance = search.best.variance[odd]

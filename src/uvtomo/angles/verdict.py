@@ -19,6 +19,7 @@ MAX_FAR = 0.12
 MAX_WARP_STD_DEG = 2.5
 MAX_DRIFT_DEG = 2.0
 MIN_AGREEMENT = 0.55
+FEW_VIEWS = 25
 WEDGE_DEG = 15.0
 COMPARED_VIEWS = 1000
 
@@ -32,6 +33,7 @@ SYMMETRIC = (
     "The object is symmetric, at least within the noise, which makes the angles ambiguous: a view "
     "cannot be told from its twin at another angle."
 )
+HALVES = "Two independent halves of the views agree on {}{:.0%} of the angles."
 RIVALLED = "Quite different angles explain the views about as well."
 
 
@@ -78,22 +80,20 @@ def judge_estimate(estimate: Estimate, search: Search) -> Verdict:
         doubts.append(f"The noise hides the angles: {far:.0%} of them or more may be far off.")
     elif search.rival_agreement() < MIN_AGREEMENT:
         doubts.append(RIVALLED)
-    if (
-        warp_deg := np.degrees(np.median(refined.step.warp_std_rad(angles_rad)))
-    ) > MAX_WARP_STD_DEG:
+    warp_deg = np.degrees(np.median(refined.step.warp_std_rad(angles_rad)))
+    if warp_deg > MAX_WARP_STD_DEG:
         doubts.append(f"The views fix the spacing of the angles only to about {warp_deg:.0f}°.")
+    elif warp_deg > MAX_WARP_STD_DEG * (len(moments) / FEW_VIEWS) ** 3:
+        # A handful of views can be fitted closely by wrong angles, so they must fit very tightly.
+        doubts.append(f"{len(moments)} views are too few to confirm the angles at this noise.")
 
     grounds = [_explains(share)]
     if not (doubts or search.decisive or final.decisive):
         agreed = agreement(*(em.locate(final.moments, model)[0] for model in final.halves()))
         if agreed >= MIN_AGREEMENT:
-            grounds.append(
-                f"Two independent halves of the views agree on {agreed:.0%} of the angles."
-            )
+            grounds.append(HALVES.format("", agreed))
         else:
-            doubts.append(
-                f"Two independent halves of the views agree on only {agreed:.0%} of the angles."
-            )
+            doubts.append(HALVES.format("only ", agreed))
     return Verdict(not doubts, tuple(doubts or grounds))
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from uvtomo.arrays import ComplexArray, FloatArray
+from uvtomo.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from uvtomo.fourier.ring_sums import RingSums, band_limits, ring_blocks
 from uvtomo.threads import parallel_map
 
@@ -22,8 +22,7 @@ TOLERANCE = 1e-3
 
 @dataclass(frozen=True)
 class RingFit:
-    """Each ring's series, the power that it has and is expected to miss, and its variance
-    about a view that was not fitted."""
+    """Each ring's series, its power, the power of its error, and its variance about a new view."""
 
     coefficients: ComplexArray
     signal_power: FloatArray
@@ -47,7 +46,7 @@ def fit_rings(sums: RingSums) -> RingFit:
     gain, inflation = _gains(prior, noise, sums.count)
     unshrunk = np.square(np.abs(loose) / np.maximum(gain, 1e-9))
     unshrunk[:, 0] = np.square(loose[:, 0].real + sums.mean)
-    noise = np.maximum(ndimage.gaussian_filter1d(residual * inflation / power, 1), 1e-4) * power
+    noise = np.maximum(residual * inflation, 1e-4 * power)
     # Harmonic k of ring ν comes from what lies k / 2πν along the ray: zones are like annuli.
     zones = np.where(orders == 0, ZONES, np.minimum(orders * ZONES // (limits + 1), ZONES - 1))
     prior = _zone_power(unshrunk, zones, inside, noise * inflation / sums.count)
@@ -58,7 +57,10 @@ def fit_rings(sums: RingSums) -> RingFit:
     coefficients, _ = _solve(sums, solver_prior, noise, loose * (gain > 0.5))
     coefficients[:, 0] = (coefficients[:, 0] + sums.mean) * gain[:, 0]
     return RingFit(
-        coefficients, _both_signs(prior), _both_signs(prior * (1 - gain)), noise * inflation
+        coefficients,
+        _both_signs(prior),
+        _both_signs(prior * (1 - gain * _covered(sums.gaps_rad, orders))),
+        noise * inflation,
     )
 
 
@@ -67,6 +69,12 @@ def spoke_spectra(coefficients: ComplexArray, spokes: int) -> ComplexArray:
     hartley = fft.irfft(coefficients, 2 * spokes, norm="forward")
     ahead, behind = hartley[:, :spokes].T, hartley[:, spokes:].T
     return (ahead + behind) / 2 + 0.5j * (ahead - behind)
+
+
+def _covered(gaps_rad: FloatArray, orders: IntArray) -> FloatArray:
+    """Give the share of the ring on which the views lie close enough to follow each harmonic."""
+    widths, counts = np.unique(gaps_rad.round(6), return_counts=True)
+    return np.minimum(widths, np.pi / np.maximum(orders, 1)[:, None]) @ counts / np.pi
 
 
 def _both_signs(values: FloatArray) -> FloatArray:
@@ -87,7 +95,7 @@ def _gains(prior: FloatArray, noise: FloatArray, count: int) -> tuple[FloatArray
 
 
 def _zone_power(
-    power: FloatArray, zones: np.ndarray, inside: np.ndarray, noise: FloatArray
+    power: FloatArray, zones: IntArray, inside: BoolArray, noise: FloatArray
 ) -> FloatArray:
     """Average power over each zone and its nearby rings, and keep what stands above the noise."""
     cells = zones + (ZONES + 1) * np.arange(len(power))[:, None]

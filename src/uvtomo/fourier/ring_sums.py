@@ -18,6 +18,7 @@ from uvtomo.fourier.projection import view_spectra
 from uvtomo.threads import parallel_map
 
 RINGS_PER_BLOCK = 32
+DIRECTIONS = 4096
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class RingSums:
 
     ``mean`` is taken off each ring first. ``harmonics[ring, k]`` then sums the values times
     exp(−ikθ), ``power`` is their mean square, and ``density[k]`` sums exp(−ikθ) alone.
+    ``gaps_rad`` are the arcs between neighbouring directions, round a half turn.
     """
 
     length: int
@@ -34,6 +36,7 @@ class RingSums:
     power: FloatArray
     harmonics: ComplexArray
     density: ComplexArray
+    gaps_rad: FloatArray
 
 
 def band_limits(length: int) -> IntArray:
@@ -55,7 +58,9 @@ def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> R
     harmonics = np.zeros((len(limits), limits[-1] + 1), dtype=np.complex64)
     density = np.zeros(2 * limits[-1] + 1, dtype=np.complex128)
     mean, power, count = np.zeros(len(limits)), np.zeros(len(limits)), 0
+    seen = np.zeros(DIRECTIONS, dtype=bool)
     for views, angles_rad in batches:
+        seen[(angles_rad % np.pi * DIRECTIONS / np.pi).astype(int) % DIRECTIONS] = True
         spectra = np.concatenate(
             parallel_map(partial(view_spectra, length=length), np.array_split(views, 8))
         )
@@ -66,7 +71,9 @@ def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> R
         ones = np.ones(len(views), dtype=np.complex128)
         density += _with_mirrors(ones, angles_rad, len(density) - 1)
         count += 2 * len(views)
-    return RingSums(length, count, mean, 2 * power / count, harmonics, density)
+    directions_rad = np.flatnonzero(seen) * np.pi / DIRECTIONS
+    gaps_rad = np.diff(directions_rad, prepend=directions_rad[-1] - np.pi)
+    return RingSums(length, count, mean, 2 * power / count, harmonics, density, gaps_rad)
 
 
 def _add_rings(

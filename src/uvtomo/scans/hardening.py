@@ -23,7 +23,9 @@ def soften(values: FloatArray, coefficients: FloatArray) -> FloatArray:
     """Apply the correction."""
     if not coefficients.any():
         return values
-    return values + sum(float(c) * term for c, term in zip(coefficients, bends(values), strict=True))
+    return values + sum(
+        float(c) * term for c, term in zip(coefficients, bends(values), strict=True)
+    )
 
 
 def harden(values: FloatArray, coefficients: FloatArray) -> FloatArray:

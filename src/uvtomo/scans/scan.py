@@ -24,8 +24,9 @@ VALUES_PER_BATCH = 4_000_000
 class Scan:
     """``raw[view, row, column]``; the rows share their angles.
 
-    ``blank`` marks the views that are constant. Values are read in units of ``scale``. The rotation axis falls on column ``centre`` plus a
-    view's entry in ``shifts_px``. ``overflows`` says that the sample leaves the field.
+    ``blank`` marks the views that are constant. Values are read in units of ``scale``. The
+    rotation axis falls on column ``centre`` plus a view's entry in ``shifts_px``. ``overflows``
+    says that the sample leaves the field.
     """
 
     raw: NDArray[Any]

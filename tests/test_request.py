@@ -1,0 +1,76 @@
+"""The public surface, and what ``reconstruct`` refuses."""
+
+import ast
+from pathlib import Path
+
+import numpy as np
+import pytest
+from objects import spots, views_of
+
+import uvtomo
+
+VIEWS, ANGLES = views_of(spots(32), 30)
+PACKAGE = Path(uvtomo.__file__).parent
+# A module may import from its own line or an earlier one.
+LAYERS = [
+    "errors threads mapped limits arrays",
+    "fourier sampling",
+    "scans simulation data",
+    "angles",
+    "paper scoring",
+    "request result imaging stages pipeline",
+    "io",
+    "cli __init__ __main__",
+]
+
+
+@pytest.mark.parametrize(
+    ("views", "options", "cause"),
+    [
+        (VIEWS[0], {}, "shape is"),
+        (VIEWS[:0], {}, "shape is"),
+        (VIEWS[:, :5], {}, "at least 8 samples"),
+        (VIEWS[:5], {}, "too few views"),
+        (VIEWS * (np.arange(30) < 5)[:, None], {}, "5 that are not blank"),
+        (np.ones((30, 32)), {}, "constant"),
+        (VIEWS.astype(complex), {}, "real numbers"),
+        ([[1, 2], [3]], {}, "regular array"),
+        (np.where(np.arange(30)[:, None] == 7, np.nan, VIEWS), {}, "view 7 holds NaN"),
+        (np.stack([VIEWS] * 17, axis=1), {}, "17 rows"),
+        (VIEWS, {"method": "best"}, "auto, paper"),
+        (VIEWS, {"nufft": "fft"}, "finufft, pynufft"),
+        (VIEWS, {"distribution": "normal"}, "vonmises"),
+        (VIEWS, {"angles_rad": ANGLES[1:]}, "29 angles"),
+        (VIEWS, {"initial_angles_rad": ANGLES * np.inf}, "initial_angles_rad holds NaN"),
+        (VIEWS, {"angles_rad": ANGLES, "initial_angles_rad": ANGLES}, "not both"),
+        (VIEWS, {"method": "paper", "shifts": True}, "use method 'auto'"),
+        (VIEWS, {"centre": 32}, "from 0 to 31"),
+        (VIEWS, {"seed": -1}, "seed"),
+    ],
+)
+def test_bad_input_is_refused_with_its_cause(views, options, cause):
+    with pytest.raises(uvtomo.InputError, match=cause):
+        uvtomo.reconstruct(views, **options)
+
+
+def test_the_public_names_load_and_are_documented():
+    manual = (Path(__file__).parents[1] / "docs" / "api.md").read_text()
+    for name in uvtomo.__all__:
+        assert getattr(uvtomo, name).__doc__
+        assert f"`{name}" in manual
+    assert not hasattr(uvtomo, "reconstruct_everything")
+
+
+def imported_parts(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("uvtomo"):
+            yield from (f"{node.module}.{alias.name}".split(".")[1] for alias in node.names)
+
+
+def test_imports_run_one_way_and_no_method_imports_the_scoring():
+    layer = {name: index for index, line in enumerate(LAYERS) for name in line.split()}
+    for path in PACKAGE.rglob("*.py"):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for part in imported_parts(path):
+            assert layer[part] <= layer[own], f"{path} imports {part}"
+            assert part != "scoring", f"{path} imports the scoring"

@@ -1,0 +1,81 @@
+"""``trusted``, and the reason that comes with it."""
+
+import re
+
+import numpy as np
+import pytest
+from objects import error_deg, spots, views_of
+
+import uvtomo
+from uvtomo.io.images import load_image
+
+Y, X = (np.mgrid[:97, :97] - 48) / 48
+RADIUS, ANGLE = np.hypot(X, Y), np.arctan2(Y, X)
+RING = np.exp(-((RADIUS - 0.5) ** 2) / 0.02)
+
+
+def assert_doubts(result, cause):
+    assert not result.trusted
+    assert any(cause in reason for reason in result.reasons), result.reasons
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_pure_noise_shows_no_object(known):
+    rng = np.random.default_rng(0)
+    angles = rng.uniform(0, 6, 200) if known else None
+    result = uvtomo.reconstruct(rng.normal(size=(200, 64)), angles_rad=angles)
+    assert_doubts(result, "no object")
+    assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        pytest.param(RING, id="round"),
+        pytest.param(spots(97) + spots(97)[:, ::-1], id="mirror"),
+        pytest.param(spots(97) + spots(97)[::-1, ::-1], id="two-fold"),
+        pytest.param(RING * np.exp(np.cos(3 * ANGLE + 6 * RADIUS)), id="three-fold"),
+    ],
+)
+def test_symmetry_is_called_ambiguous_unless_the_angles_are_known(image):
+    views, angles = views_of(image, 300)
+    assert_doubts(uvtomo.reconstruct(views), "ambiguous")
+    assert uvtomo.reconstruct(views, angles_rad=angles).trusted
+
+
+def test_a_real_symmetric_map(shared_data):
+    views, _ = views_of(load_image(str(shared_data / "maps" / "betaGal.mrc")))
+    assert_doubts(uvtomo.reconstruct(views), "ambiguous")
+
+
+def test_angles_lost_in_noise_are_doubted():
+    views, angles = views_of(spots(), 300, 3)
+    result = uvtomo.reconstruct(views)
+    assert error_deg(result.angles_rad, angles) > 20
+    assert not result.trusted
+
+
+def test_views_of_many_objects_are_doubted():
+    views = np.vstack([views_of(spots(48, seed), 20, seed=seed)[0] for seed in range(6)])
+    assert not uvtomo.reconstruct(views).trusted
+
+
+def test_known_angles_are_checked():
+    views, angles = views_of(spots())
+    assert uvtomo.reconstruct(views, angles_rad=angles).trusted
+    assert_doubts(uvtomo.reconstruct(views, angles_rad=angles[::-1]), "unexplained")
+    assert not uvtomo.reconstruct(views, angles_rad=angles + 0.1 * np.sin(2 * angles)).trusted
+
+
+@pytest.mark.parametrize("known", [False, True])
+def test_a_wrong_centre_is_doubted(known):
+    views, angles = views_of(spots())
+    assert not uvtomo.reconstruct(views, centre=42, angles_rad=angles if known else None).trusted
+
+
+def test_a_missing_wedge_is_a_warning_and_not_a_doubt():
+    views, angles = views_of(spots(), angles=np.radians(np.linspace(0, 140, 400)))
+    result = uvtomo.reconstruct(views)
+    assert result.trusted
+    assert error_deg(result.angles_rad, angles) < 0.5
+    assert re.search("missing wedge: no view falls in (39|40|41)°", result.warnings[0])
