@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from uvtomo.errors import InputError
 from uvtomo.io.readers import folder
 from uvtomo.io.readers.layout import arrange
-from uvtomo.io.readers.scan import Scan
+from uvtomo.io.readers.scan_file import ScanFile
 
 # Format: (module, function, suffixes, first bytes). Modules load on demand.
 FORMATS: dict[str, tuple[str, str, tuple[str, ...], tuple[bytes, ...]]] = {
@@ -34,7 +34,7 @@ FORMATS: dict[str, tuple[str, str, tuple[str, ...], tuple[bytes, ...]]] = {
 NAMED_ARRAYS = ("npz", "HDF5", "MATLAB")
 
 
-def read_scan(path: Path, *, dataset: str | None = None, views: str | None = None) -> Scan:
+def read_scan(path: Path, *, dataset: str | None = None, views: str | None = None) -> ScanFile:
     """Read a file or a folder as ``(views, width)`` or ``(views, rows, width)``.
 
     ``dataset`` names an array in an npz, HDF5 or MATLAB file. ``views`` is ``"rows"``,
@@ -86,7 +86,7 @@ def _format_of(path: Path) -> str:
     return (by_content or by_name)[0]
 
 
-def _reader(kind: str) -> Callable[..., Scan]:
+def _reader(kind: str) -> Callable[..., ScanFile]:
     module, function, *_ = FORMATS[kind]
     return getattr(import_module(f"{__name__}.{module}"), function)
 

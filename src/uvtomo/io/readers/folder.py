@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan import ROLES, Scan, check_header, gather, role_of, words
+from uvtomo.io.readers.scan_file import ROLES, ScanFile, check_header, gather, role_of, words
 
 SUFFIXES = {".tif": "TIFF", ".tiff": "TIFF", ".png": "PNG", ".npy": "npy", ".mrc": "MRC"}
 SHORT_NAMES = {  # As beamlines abbreviate them. Those that spell hexadecimal need a separator.
@@ -27,7 +27,7 @@ NOT_VIEWS = re.compile(
 Read = Callable[[Path], NDArray[Any]]
 
 
-def read_folder(folder: Path, read: Read) -> Scan:
+def read_folder(folder: Path, read: Read) -> ScanFile:
     """Stack the views in natural order (1, 2, 10). ``read`` gives the array of one file."""
     home = _views_folder(folder)
     files = _sort_by_role(_pictures(home))
@@ -43,15 +43,17 @@ def read_folder(folder: Path, read: Read) -> Scan:
         more = f" and {len(strays) - 5} more" if len(strays) > 5 else ""
         notes.append(f"Left out files that are not views: {', '.join(strays[:5])}{more}.")
     if len(views) == 1:  # One stack, or one sinogram.
-        return _with_frames(Scan(read(views[0]), notes=tuple(notes)), files, read)
+        return _with_frames(ScanFile(read(views[0]), notes=tuple(notes)), files, read)
     stack = _stack(views, read)
     if len(stack) != len(views):
         raise InputError("its files are stacks, not single views; give one file of the folder")
     names = tuple(path.name for path in views)
-    return _with_frames(Scan(stack, names=names, notes=tuple(notes), oriented=True), files, read)
+    return _with_frames(
+        ScanFile(stack, names=names, notes=tuple(notes), oriented=True), files, read
+    )
 
 
-def add_frames_beside(scan: Scan, path: Path, read: Read) -> Scan:
+def add_frames_beside(scan: ScanFile, path: Path, read: Read) -> ScanFile:
     """Give a file the flats and darks beside it, if it is the only scan in its folder."""
     try:
         files = _sort_by_role(_pictures(path.parent))
@@ -196,7 +198,7 @@ def _as_frames(array: NDArray[Any], frame: tuple[int, ...] | None) -> NDArray[An
     return array.reshape(-1, *array.shape[-2:])
 
 
-def _with_frames(scan: Scan, files: dict[str | None, list[Path]], read: Read) -> Scan:
+def _with_frames(scan: ScanFile, files: dict[str | None, list[Path]], read: Read) -> ScanFile:
     views = scan.views
     frame = views.shape[-2:] if views.ndim > 2 and len(views) > 1 else (1, views.shape[-1])
     flats, darks = (_stack(files[role], read, frame) if files[role] else None for role in ROLES)

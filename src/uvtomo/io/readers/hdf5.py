@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from uvtomo.arrays import IntArray, blocks
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan import Scan, check_header, choose_arrays, gather
+from uvtomo.io.readers.scan_file import ScanFile, check_header, choose_arrays, gather
 from uvtomo.limits import MAX_VIEWS, check_decoded_size
 from uvtomo.mapped import BLOCK_BYTES
 
@@ -21,7 +21,7 @@ EXCHANGE = re.compile(r"exchange(_\d+)?/data")
 NXTOMO_KEYS = {"views": 0, "flats": 1, "darks": 2}  # 3 marks an invalid frame.
 
 
-def read_hdf5(path: Path, dataset: str | None) -> Scan:
+def read_hdf5(path: Path, dataset: str | None) -> ScanFile:
     """Read the scan that the file's layout points to, or the one named ``dataset``."""
     with path.open("rb") as raw:
         is_matlab = raw.read(6) == b"MATLAB"
@@ -73,13 +73,13 @@ def _prefer_detectors(names: list[str]) -> list[str]:
     return [name for name in names if "instrument/" in name] or names
 
 
-def _read_exchange(file: h5py.File, name: str) -> Scan:
+def _read_exchange(file: h5py.File, name: str) -> ScanFile:
     views, flats, darks = (
         _theta_first(file[each], file[name]) if each in file else None
         for each in (name, f"{name}_white", f"{name}_dark")
     )
     assert views is not None
-    return Scan(views, flats, darks, notes=(f"Read {name} as Data Exchange.",))
+    return ScanFile(views, flats, darks, notes=(f"Read {name} as Data Exchange.",))
 
 
 def _theta_first(array: h5py.Dataset, data: h5py.Dataset) -> NDArray[Any] | None:
@@ -104,7 +104,7 @@ def _theta_first(array: h5py.Dataset, data: h5py.Dataset) -> NDArray[Any] | None
     return values.transpose([axes.index(axis) for axis in ("theta", "y", "x") if axis in axes])
 
 
-def _read_nxtomo(file: h5py.File, name: str) -> Scan:
+def _read_nxtomo(file: h5py.File, name: str) -> ScanFile:
     frames, stored_keys = file[name], file[_image_key(file, name)]
     if stored_keys.size != len(frames) or len(frames) > MAX_VIEWS:
         raise InputError(f"{name} has {len(frames):,} frames and {stored_keys.size:,} image keys")
@@ -117,7 +117,7 @@ def _read_nxtomo(file: h5py.File, name: str) -> Scan:
     )
     invalid = len(keys) - sum(map(len, chosen.values()))
     note = f"Read {name} as NXtomo" + (f", without {invalid} invalid frame(s)." if invalid else ".")
-    return Scan(_load(frames, chosen["views"]), flats, darks, notes=(note,))
+    return ScanFile(_load(frames, chosen["views"]), flats, darks, notes=(note,))
 
 
 def _load(array: h5py.Dataset, frames: IntArray | None = None) -> NDArray[Any]:

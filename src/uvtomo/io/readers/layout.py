@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from uvtomo import mapped
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan import Scan
+from uvtomo.io.readers.scan_file import ScanFile
 from uvtomo.limits import check_sinogram_shape
 
 STEADIER = 3.0  # How much steadier the totals must be along another axis to raise a doubt.
 
 
-def arrange(scan: Scan, views: str | None) -> Scan:
+def arrange(scan: ScanFile, views: str | None) -> ScanFile:
     """Return the scan as ``(views, width)`` or ``(views, rows, width)``.
 
     ``views`` is ``"rows"`` (first axis), ``"columns"`` (last axis), or None for rows unless the

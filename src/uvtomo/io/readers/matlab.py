@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from uvtomo.io.readers.scan import DEFLATE_RATIO, Scan, check_header, choose_arrays
+from uvtomo.io.readers.scan_file import DEFLATE_RATIO, ScanFile, check_header, choose_arrays
 from uvtomo.limits import check_decoded_size
 
 NOT_NUMBERS = {"char", "cell", "struct", "object", "sparse", "function", "opaque", "unknown"}
 
 
-def read_matlab(path: Path, dataset: str | None) -> Scan:
+def read_matlab(path: Path, dataset: str | None) -> ScanFile:
     """Read the file's one matrix, or the one named ``dataset`` (``name.field`` in a struct)."""
     from scipy.io import loadmat, whosmat
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan import Scan, check_header
+from uvtomo.io.readers.scan_file import ScanFile, check_header
 
 IMOD_STAMP = 1146047817
 
 
-def read_mrc(path: Path) -> Scan:
+def read_mrc(path: Path) -> ScanFile:
     """Map the sections. The byte order comes from the header's sense, since stamps often lie."""
     from mrcfile.dtypes import HEADER_DTYPE
     from mrcfile.utils import dtype_from_mode
@@ -35,4 +35,4 @@ def read_mrc(path: Path) -> Scan:
         dtype = np.dtype(np.uint8)  # IMOD's bytes are unsigned unless this flag is set.
     start = len(raw) + int(header["nsymbt"])
     check_header(shape, dtype, path.stat().st_size - start)
-    return Scan(np.memmap(path, dtype, "r", start, shape))
+    return ScanFile(np.memmap(path, dtype, "r", start, shape))

@@ -8,21 +8,21 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from uvtomo.io.readers.scan import DEFLATE_RATIO, Scan, check_header, choose_arrays, gather
+from uvtomo.io.readers.scan_file import DEFLATE_RATIO, ScanFile, check_header, choose_arrays, gather
 from uvtomo.mapped import BLOCK_BYTES
 
 
-def read_npy(path: Path) -> Scan:
+def read_npy(path: Path) -> ScanFile:
     """Map the array; nothing is read until it is used."""
     with path.open("rb") as file:
         shape, fortran, dtype = _header(file)
         start = file.tell()
     check_header(shape, dtype, path.stat().st_size - start)
     order: Literal["F", "C"] = "F" if fortran else "C"
-    return Scan(np.memmap(path, dtype, "r", start, shape, order))
+    return ScanFile(np.memmap(path, dtype, "r", start, shape, order))
 
 
-def read_npz(path: Path, dataset: str | None) -> Scan:
+def read_npz(path: Path, dataset: str | None) -> ScanFile:
     """Read the one matrix of the archive, or the one named ``dataset``."""
     with zipfile.ZipFile(path) as archive:
         shapes = {}

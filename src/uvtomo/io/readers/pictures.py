@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan import DEFLATE_RATIO, Scan, check_header, gather
+from uvtomo.io.readers.scan_file import DEFLATE_RATIO, ScanFile, check_header, gather
 from uvtomo.limits import check_decoded_size
 
 TIFF_RATIO = 4 * DEFLATE_RATIO  # LZW and Zstandard pack flat areas more tightly than deflate.
 
 
-def read_png(path: Path) -> Scan:
+def read_png(path: Path) -> ScanFile:
     """Read a grey PNG of any bit depth."""
     from PIL import PngImagePlugin
 
@@ -29,10 +29,10 @@ def read_png(path: Path) -> Scan:
         check_header(shape, np.uint8, path.stat().st_size * DEFLATE_RATIO * 8 // bits)
         check_decoded_size(4 * math.prod(shape))
         pixels = np.asarray(png.convert("RGB") if png.mode == "P" else png)
-    return Scan(_grey(pixels) if pixels.ndim == 3 else pixels)
+    return ScanFile(_grey(pixels) if pixels.ndim == 3 else pixels)
 
 
-def read_tiff(path: Path) -> Scan:
+def read_tiff(path: Path) -> ScanFile:
     """Read every page of a TIFF file, mapping them if they lie uncompressed in one piece."""
     import tifffile
 
@@ -52,14 +52,14 @@ def read_tiff(path: Path) -> Scan:
         if len(alike) == 1 and main.dataoffset is not None and "S" not in main.axes:
             check_header(main.shape, main.dtype, size - main.dataoffset)
             dtype = main.dtype.newbyteorder(tiff.byteorder)
-            return Scan(np.memmap(path, dtype, "r", main.dataoffset, main.shape))
+            return ScanFile(np.memmap(path, dtype, "r", main.dataoffset, main.shape))
         check_decoded_size(first.nbytes)
         pages = [page for series in alike for page in series.pages]
         frame = _page_values(pages[0], size)
         shape = (len(pages), *frame.shape)
         dtype = np.result_type(*(series.dtype for series in alike))
         check_header(shape, dtype)
-        return Scan(gather((_page_values(page, size) for page in pages), shape, dtype))
+        return ScanFile(gather((_page_values(page, size) for page in pages), shape, dtype))
 
 
 def _page_values(page: Any, file_size: int) -> NDArray[Any]:

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from uvtomo.arrays import FloatArray
-from uvtomo.io.readers.scan import Scan, words
+from uvtomo.io.readers.scan_file import ScanFile, words
 from uvtomo.io.table import MISSING, Table, is_number, read_table
 
 LABELS = {"angle", "angles", "theta", "tilt", "view", "index", "id", "file", "name", "projection"}
 
 
-def read_text(path: Path) -> Scan:
+def read_text(path: Path) -> ScanFile:
     """Read the numbers, without any row or column that only labels them."""
     table = read_table(path)
     width = len(table.rows[0])
@@ -34,7 +34,7 @@ def read_text(path: Path) -> Scan:
     if _is_ruler(values[:, 0]) and not _is_ruler(values[:, -1]):
         values = values[:, 1:]
         notes.append("Left out the first column, which numbers the rows.")
-    return Scan(values, notes=tuple(notes))
+    return ScanFile(values, notes=tuple(notes))
 
 
 def _holds_words(table: Table, index: int) -> bool:

@@ -23,7 +23,7 @@ ROLES = {
 
 
 @dataclass(frozen=True)
-class Scan:
+class ScanFile:
     """A file's arrays, as stored. Large ones are memory-mapped."""
 
     views: NDArray[Any]
@@ -95,7 +95,7 @@ def choose_arrays(
     shapes: Mapping[str, tuple[int, ...]],
     load: Callable[[str], NDArray[Any]],
     dataset: str | None,
-) -> Scan:
+) -> ScanFile:
     """Pick the scan among a file's named arrays, with any flats and darks named as such."""
     roles = {name: _array_role(name) for name in shapes}
     listing = ", ".join(f"{name} {shape}" for name, shape in list(shapes.items())[:20]) or "none"
@@ -126,4 +126,4 @@ def choose_arrays(
         if names:
             frames[role] = load(names[0])
     notes = (f"Read the array {chosen}.",)
-    return Scan(load(chosen), frames.get("flats"), frames.get("darks"), notes=notes)
+    return ScanFile(load(chosen), frames.get("flats"), frames.get("darks"), notes=notes)
