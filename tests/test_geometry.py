@@ -83,12 +83,7 @@ def test_junk_is_marked_and_left_out(known):
 
 
 def test_a_thin_tip_outside_the_field_costs_no_accuracy():
-    discs = [
-        (0, 0, 0.6, 1.0),
-        (0.3, 0.1, 0.2, 2.0),
-        (-0.1, 0.4, 0.1, 3.0),
-        (0.68, -0.68, 0.08, 2.0),
-    ]
+    discs = [(0, 0, 0.6, 1.0), (0.3, 0.1, 0.2, 2.0), (-0.1, 0.4, 0.1, 3.0), (0.68, -0.68, 0.08, 2)]
     angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 600)
     views = disc_views(angles, 200, discs) + np.random.default_rng(1).normal(0, 0.005, (600, 200))
     result = uvtomo.reconstruct(views)
