@@ -6,6 +6,7 @@ import numpy as np
 
 from uvtomo.angles import conventions, em
 from uvtomo.angles.estimate import centred_by_mass, estimate_angles, search_centres
+from uvtomo.angles.focus import focused
 from uvtomo.angles.given import fit_given
 from uvtomo.angles.initial import blend, near_initial
 from uvtomo.angles.posterior import discount
@@ -49,7 +50,7 @@ def find_angles(survey: Survey, request: Request) -> Geometry:
     estimate = estimate_angles(sample, rough_rad, discount(costs)[0], fit_centre, request.shifts)
 
     scan, matches, used, refined = estimate.scan, estimate.matches, estimate.used, estimate.refined
-    angles_rad = matches.angles_rad
+    angles_rad = focused(refined, matches.angles_rad, used)
     std_rad = np.hypot(matches.std_rad, refined.step.warp_std_rad(angles_rad))
     if request.initial_rad is not None:
         angles_rad = blend(angles_rad, matches.std_rad, used, request.initial_rad, refined.step)

@@ -8,13 +8,12 @@ import numpy as np
 from scipy import ndimage
 
 from uvtomo.angles.frame import align_angles
-from uvtomo.angles.refine import Step
+from uvtomo.angles.refine import MEASURED_INFLATION, Step
 from uvtomo.angles.warp import warp_modes
 from uvtomo.arrays import BoolArray, FloatArray, wrap
 
 TREND_DEGREE = 3
 FITTED_VIEWS = 20_000
-MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
 
 
 def near_initial(angles_rad: FloatArray, used: BoolArray, initial_rad: FloatArray) -> FloatArray:

@@ -21,6 +21,7 @@ CENTRE_CHI2 = 16.0
 HARDENING_CHI2 = 50.0
 MAX_MISFIT = 1.3
 MAX_WARP_STD_RAD = 0.02
+MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
 STEPS = 12
 SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
 
