@@ -90,6 +90,5 @@ class _Band:
             for axis in (place[:, None], place)
         )
         pull = ((by_u * v - by_v * u).conj() * self.spectra).imag.sum(axis=1)
-        return float(
-            np.log(levels[self.inside]).sum(dtype=float)
-        ) / PIXELS_PER_SPECKLE, pull / PIXELS_PER_SPECKLE
+        total = float(np.log(levels[self.inside]).sum(dtype=float))
+        return total / PIXELS_PER_SPECKLE, pull / PIXELS_PER_SPECKLE
