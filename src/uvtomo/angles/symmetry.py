@@ -14,16 +14,12 @@ from uvtomo.angles.moments import MIRROR, Moments
 from uvtomo.angles.search import Search, from_rough
 from uvtomo.arrays import TURN, FloatArray
 
-STRONG_SIGNAL = 5.0
-
 
 def is_symmetric(search: Search) -> bool:
     """Say whether a symmetric object explains the views as well as the search's best model."""
     moments, best = search.moments, search.best
     excess = (moments.signal + 1) / best.variance - 1
     order = _rotation_order(moments, excess)
-    if order == 2 and excess.max() > STRONG_SIGNAL:
-        return True
     # The free curve has more coefficients, and each of them fits a little of the noise.
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
     # A pixel grid breaks a rotational symmetry a little, far less than imposing a false one costs.
@@ -46,7 +42,11 @@ def _rivals(search: Search, order: int) -> Iterator[em.Model]:
     """Fit the symmetries that a glance at the moments does not rule out."""
     moments, rng = search.moments, search.rng
     random_rad = rng.uniform(0, TURN, len(moments))
-    if order > 1:
+    angles_rad = em.locate(moments, search.best)[0]
+    if order == 2:
+        twins_rad = angles_rad + np.pi * rng.integers(2, size=len(moments))
+        yield from_rough(replace(moments, symmetry=2), twins_rad, 8)
+    elif order > 2:
         for first in (order, 2 * order):
             yield from_rough(replace(moments, symmetry=order), random_rad, max(first, 4))
     # Along a mirror's axis the view is even, so its odd moments are only noise.
@@ -54,7 +54,6 @@ def _rivals(search: Search, order: int) -> Iterator[em.Model]:
     variance = search.best.variance[odd]
     power = np.square(moments.values[:, odd]) @ (1 / variance)
     if power.min() < len(variance) + 4 * np.median(power) / len(power) ** 0.5:
-        angles_rad = em.locate(moments, search.best)[0]
         from_axis_rad = angles_rad - angles_rad[power.argmin()] - np.pi / 2
         twins_rad = from_axis_rad * rng.choice([-1, 1], len(moments))
         for start_rad, first in ((twins_rad, 5), (random_rad, 3)):

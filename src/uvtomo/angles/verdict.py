@@ -19,6 +19,7 @@ MAX_FAR = 0.12
 MAX_WARP_STD_DEG = 2.5
 MAX_DRIFT_DEG = 2.0
 MIN_AGREEMENT = 0.55
+MIN_AGREEMENT_WITH_WHOLE = 0.7
 FEW_VIEWS = 25
 WEDGE_DEG = 15.0
 COMPARED_VIEWS = 1000
@@ -33,7 +34,6 @@ SYMMETRIC = (
     "The object is symmetric, at least within the noise, which makes the angles ambiguous: a view "
     "cannot be told from its twin at another angle."
 )
-HALVES = "Two independent halves of the views agree on {}{:.0%} of the angles."
 RIVALLED = "Quite different angles explain the views about as well."
 
 
@@ -89,11 +89,8 @@ def judge_estimate(estimate: Estimate, search: Search) -> Verdict:
 
     grounds = [_explains(share)]
     if not (doubts or search.decisive or final.decisive):
-        agreed = agreement(*(em.locate(final.moments, model)[0] for model in final.halves()))
-        if agreed >= MIN_AGREEMENT:
-            grounds.append(HALVES.format("", agreed))
-        else:
-            doubts.append(HALVES.format("only ", agreed))
+        repeats, sentence = _repeats_on_halves(final)
+        (grounds if repeats else doubts).append(sentence)
     return Verdict(not doubts, tuple(doubts or grounds))
 
 
@@ -109,6 +106,19 @@ def coverage_warnings(angles_rad: FloatArray, verdict: Verdict) -> list[str]:
         f"There is a missing wedge: no view falls in {gap_deg:.0f}° of the half turn, so edges "
         "along those directions are blurred."
     ]
+
+
+def _repeats_on_halves(search: Search) -> tuple[bool, str]:
+    """Search each half of the views afresh. Near the limit, only one of them may succeed."""
+    models = (search.best, *search.halves())
+    whole, first, second = (em.locate(search.moments, model)[0] for model in models)
+    if (share := agreement(first, second)) >= MIN_AGREEMENT:
+        return True, f"Two independent halves of the views agree on {share:.0%} of the angles."
+    if (
+        best := max(agreement(half, whole) for half in (first, second))
+    ) >= MIN_AGREEMENT_WITH_WHOLE:
+        return True, f"Half of the views, searched afresh, give {best:.0%} of the same angles."
+    return False, f"Two independent halves of the views agree on only {share:.0%} of the angles."
 
 
 def _unexplained_share(moments: Moments, model: em.Model) -> float:
