@@ -3,7 +3,7 @@
 import numpy as np
 
 from uvtomo.angles.warp import warp_modes
-from uvtomo.arrays import TURN, BoolArray, FloatArray, wrap
+from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, wrap
 from uvtomo.sampling.distributions import Distribution
 
 
@@ -70,7 +70,7 @@ def in_even_steps(angles_rad: FloatArray, used: BoolArray, span_rad: float) -> F
     return result % TURN
 
 
-def _with_holes(gaps_rad: FloatArray, holes: int) -> np.ndarray:
+def _with_holes(gaps_rad: FloatArray, holes: int) -> IntArray:
     """Number the views' steps, sharing out the missing steps among the widest gaps."""
     step = gaps_rad.sum() / (len(gaps_rad) + holes)
     claims = gaps_rad[:, None] / step - np.arange(1, 6)

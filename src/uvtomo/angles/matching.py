@@ -23,7 +23,7 @@ MAX_NODES = 2048
 
 @dataclass(frozen=True)
 class Matches:
-    """For each view: its angle, that angle's spread, its cost, and how far it is still shifted."""
+    """For each view: its angle and spread, its chance of being far off, its cost, and its shift."""
 
     angles_rad: FloatArray
     std_rad: FloatArray

@@ -114,9 +114,8 @@ def _repeats_on_halves(search: Search) -> tuple[bool, str]:
     whole, first, second = (em.locate(search.moments, model)[0] for model in models)
     if (share := agreement(first, second)) >= MIN_AGREEMENT:
         return True, f"Two independent halves of the views agree on {share:.0%} of the angles."
-    if (
-        best := max(agreement(half, whole) for half in (first, second))
-    ) >= MIN_AGREEMENT_WITH_WHOLE:
+    best = max(agreement(first, whole), agreement(second, whole))
+    if best >= MIN_AGREEMENT_WITH_WHOLE:
         return True, f"Half of the views, searched afresh, give {best:.0%} of the same angles."
     return False, f"Two independent halves of the views agree on only {share:.0%} of the angles."
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from uvtomo.arrays import FloatArray
+from uvtomo.arrays import FloatArray, IntArray
 
 SIGNIFICANCE = 5.0
 
@@ -64,7 +64,7 @@ def _spread(values: FloatArray) -> float:
     return float(1.48 * np.median(np.abs(values - np.median(values))))
 
 
-def _moves_together(views: FloatArray, air: np.ndarray) -> bool:
+def _moves_together(views: FloatArray, air: IntArray) -> bool:
     """Tell a drift, which moves all the air alike, from noise that is merely correlated."""
     first, second = (views[:, part].mean(axis=1) for part in np.array_split(air, 2))
     return _spread(first + second) > 2 * _spread(first - second)
