@@ -9,7 +9,7 @@ from uvtomo.arrays import FloatArray
 from uvtomo.errors import InputError
 from uvtomo.io.readers import blaming
 from uvtomo.io.readers.npy import read_npy
-from uvtomo.io.readers.scan import words
+from uvtomo.io.readers.scan_file import words
 from uvtomo.io.table import Table, is_number, read_table
 
 RADIANS = {"rad", "rads", "radian", "radians"}
