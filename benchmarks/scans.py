@@ -132,7 +132,8 @@ def main() -> None:
     seeds = range(options.seeds)
     rows = []
     for name, measured in SCANS.items():
-        cells, trusted = [], []
+        cells = []
+        trusted: list[bool] = []
         for trial in TRIALS:
             jobs = [
                 (name, trial, seed) for seed in (seeds if trial in ("half", "initial") else [0])

@@ -46,7 +46,7 @@ def in_even_steps(angles_rad: FloatArray, used: BoolArray, span_rad: float) -> F
     angles_rad = from_zero(angles_rad, used)
     order = np.flatnonzero(used)[np.argsort(angles_rad[used])]
     ordered, gaps = angles_rad[order], np.diff(angles_rad[order], prepend=0)
-    layouts = [np.arange(len(order))]
+    layouts: list[IntArray] = [np.arange(len(order))]
     if not used.all():
         layouts.append(_with_holes(gaps, len(used) - len(order)))
     candidates = []

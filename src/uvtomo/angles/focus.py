@@ -40,7 +40,8 @@ def focused(refined: Refined, angles_rad: FloatArray, used: BoolArray) -> FloatA
 
     def cost(unknowns: FloatArray) -> tuple[float, FloatArray]:
         spreads, pulls = zip(*(band.spread(modes @ unknowns) for band in bands), strict=True)
-        return sum(spreads) + unknowns @ unknowns / 2, np.sum(pulls, axis=0) @ modes + unknowns
+        total = float(sum(spreads) + unknowns @ unknowns / 2)
+        return total, np.sum(pulls, axis=0) @ modes + unknowns
 
     start, options = np.zeros(len(whitened)), {"maxfun": EVALUATIONS}
     unknowns = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", options=options).x

@@ -52,7 +52,7 @@ class Sample:
         bends every angle. So a sample that touches the detector's edge gets a margin of unknown
         values, in growing sizes.
         """
-        good = weights >= min(0.9, np.median(weights))
+        good = weights >= min(0.9, float(np.median(weights)))
         seen, widest = (
             int(f(self.scan.centre, self.scan.width - 1 - self.scan.centre)) for f in (min, max)
         )
