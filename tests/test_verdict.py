@@ -7,6 +7,7 @@ import pytest
 from objects import error_deg, spots, views_of
 
 import uvtomo
+from benchmarks.cases import Case, make_views
 from uvtomo.io.images import load_image
 
 Y, X = (np.mgrid[:97, :97] - 48) / 48
@@ -71,6 +72,12 @@ def test_known_angles_are_checked():
 def test_a_wrong_centre_is_doubted(known):
     views, angles = views_of(spots())
     assert not uvtomo.reconstruct(views, centre=42, angles_rad=angles if known else None).trusted
+
+
+def test_a_narrow_arc_is_right_or_doubted():
+    views, angles = make_views(Case("coins", 1000, "120° wedge", 0.1))
+    result = uvtomo.reconstruct(views)
+    assert not result.trusted or error_deg(result.angles_rad, angles) < 5
 
 
 def test_a_missing_wedge_is_a_warning_and_not_a_doubt():

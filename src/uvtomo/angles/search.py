@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uvtomo.angles import em
+from uvtomo.angles.conventions import widest_gap
 from uvtomo.angles.embedding import embed, evenly_ranked
 from uvtomo.angles.flips import flipped_starts
 from uvtomo.angles.frame import angle_errors_rad
@@ -21,6 +22,7 @@ MAX_STARTS = 24
 SAME_SCORE = 0.06
 RIVAL_LOG_ODDS = 4.0
 FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
+OPEN_GAP_RAD = np.radians(25)
 SAME_ANGLE_RAD = np.radians(10)
 
 
@@ -79,9 +81,19 @@ def agreement(first_rad: FloatArray, second_rad: FloatArray) -> float:
     return float(np.mean(np.abs(angle_errors_rad(first_rad, second_rad)) < SAME_ANGLE_RAD))
 
 
+def is_open(angles_rad: FloatArray) -> bool:
+    """Say whether the views leave a wide wedge of directions empty."""
+    return widest_gap(angles_rad, np.pi)[0] > OPEN_GAP_RAD
+
+
 def is_decisive(moments: Moments, model: em.Model) -> bool:
-    """Say whether strong views are explained down to the noise, which no wrong model does."""
-    costs = em.locate(moments, model)[3]
+    """Say whether strong views are explained down to the noise, which no wrong model does.
+
+    Across a wide gap, though, a wrong curve has room to double back on itself.
+    """
+    angles_rad, _, _, costs = em.locate(moments, model)
+    if len(moments) >= FEW_VIEWS and is_open(angles_rad):
+        return False
     unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
     allowed = 0.06 + 6 / len(moments) ** 0.75
     return bool(

@@ -9,7 +9,7 @@ from uvtomo.angles.conventions import widest_gap
 from uvtomo.angles.estimate import Estimate
 from uvtomo.angles.given import Given
 from uvtomo.angles.moments import Moments
-from uvtomo.angles.search import Search, agreement
+from uvtomo.angles.search import Search, agreement, is_open
 from uvtomo.angles.symmetry import is_symmetric
 from uvtomo.arrays import BoolArray, FloatArray
 
@@ -74,9 +74,13 @@ def judge_estimate(estimate: Estimate, search: Search) -> Verdict:
     final = Search(moments, search.rng)
     angles_rad = matches.angles_rad[refined.sample.views[kept]]
     final.adopt(angles_rad)
+    far = matches.far[used].mean()
+    if is_open(angles_rad):
+        # Beside a gap, fine detail is fitted freely enough to hide a curve that doubles back.
+        far = max(far, em.locate(final.moments, final.best)[2].mean())
     if moments.hints_rad is None and is_symmetric(final):
         doubts.append(SYMMETRIC)
-    elif (far := matches.far[used].mean()) > MAX_FAR:
+    elif far > MAX_FAR:
         doubts.append(f"The noise hides the angles: {far:.0%} of them or more may be far off.")
     elif search.rival_agreement() < MIN_AGREEMENT:
         doubts.append(RIVALLED)
