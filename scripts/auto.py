@@ -3,12 +3,12 @@
 import sys
 
 import numpy as np
-from uvtomo.pipeline import reconstruct
 
 from scripts.cases import Case
 from scripts.store import load_views, save_arrays, save_rows
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.fourier.projection import project
+from uvtomo.pipeline import reconstruct
 from uvtomo.scoring import align_angles, relative_error, score
 
 
