@@ -11,7 +11,7 @@ from PIL import Image
 from scan_files import SINOGRAM_WRITERS, WRITERS, write_hdf5, write_matlab_73
 
 from uvtomo.errors import InputError
-from uvtomo.io.readers import read_scan, scan
+from uvtomo.io.readers import read_scan, scan_file
 
 RNG = np.random.default_rng(0)
 STACK = RNG.integers(1, 60000, (12, 5, 21), dtype=np.uint16)
@@ -63,7 +63,7 @@ def test_a_cut_off_file_is_refused_or_still_whole(tmp_path_factory, name, kept):
 
 @pytest.mark.parametrize("name", ["packed.npz", "lzw.TIFF", "packed.hdf5"])
 def test_a_large_packed_stack_goes_through_a_mapped_file(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(scan, "IN_MEMORY_BYTES", 100)
+    monkeypatch.setattr(scan_file, "IN_MEMORY_BYTES", 100)
     WRITERS[name](tmp_path / name, STACK)
     views = read_scan(tmp_path / name).views
     assert isinstance(views, np.memmap)
