@@ -56,6 +56,8 @@ def search_centres(
     if hints_rad is not None:
         guesses.append(partial(centre_from_angles, angles_rad=survey.glanced(hints_rad)))
     trials = [about(scan.centre)]
+    if trials[0][1].moments.is_strong:
+        guesses.append(partial(centre_of_mirrors, within_swing=True))
     for guess in guesses if find_centre else ():
         if any(search.decisive for _, search in trials):
             break

@@ -22,6 +22,7 @@ HARDENING_CHI2 = 50.0
 MAX_MISFIT = 1.3
 MAX_WARP_STD_RAD = 0.02
 MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
+LONGEST_STEP_RAD = 0.025
 STEPS = 12
 SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
 
@@ -102,6 +103,11 @@ def joint_step(
         if not weak:
             break
         free[weak[0]], step[weak[0]] = False, -present[weak[0]]
+    # Far from the optimum the linear model is poor, and a long step can tear the circle.
+    length = np.sqrt(np.square(solution[:modes]).sum() / 2)
+    if length > LONGEST_STEP_RAD:
+        solution *= LONGEST_STEP_RAD / length
+        total = present + solution
     return Step(
         model=model,
         values=pooled.values + effects @ solution[modes:],

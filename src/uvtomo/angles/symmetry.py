@@ -14,6 +14,8 @@ from uvtomo.angles.moments import MIRROR, Moments
 from uvtomo.angles.search import Search, from_rough
 from uvtomo.arrays import TURN, FloatArray
 
+ROTATION_SLACK = 0.25
+
 
 def is_symmetric(search: Search) -> bool:
     """Say whether a symmetric object explains the views as well as the search's best model."""
