@@ -10,6 +10,7 @@ from scipy import stats
 from skimage import data, transform
 
 import uvtomo
+from benchmarks.cases import Case, make_views
 from uvtomo import scoring
 from uvtomo.arrays import disc_mask, wrap
 from uvtomo.pipeline import reconstruct_slice
@@ -50,6 +51,13 @@ def test_heavy_noise():
     result = uvtomo.reconstruct(views)
     assert result.trusted
     assert ratio(result, views, angles, spots()) < 1.5
+
+
+def test_heavy_noise_does_not_pull_the_axis_aside():
+    views, angles = make_views(Case("shepp-logan", 1000, 0, 1.0))
+    result = uvtomo.reconstruct(views)
+    assert result.centre == 250
+    assert error_deg(result.angles_rad, angles) < 5
 
 
 def test_a_texture_that_fills_the_disc():

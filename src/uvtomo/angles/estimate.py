@@ -8,6 +8,7 @@ import numpy as np
 
 from uvtomo.angles import em
 from uvtomo.angles.matching import Matches, Reference
+from uvtomo.angles.moments import Moments
 from uvtomo.angles.posterior import discount
 from uvtomo.angles.refine import Refined, refine_in_best_window
 from uvtomo.angles.sample import Sample, sample_at
@@ -19,6 +20,7 @@ from uvtomo.scans.survey import Survey
 
 DEGREE = 64
 CENTRE_MARGIN = 0.5
+WEAK_CENTRE_MARGIN = 2.0
 
 
 @dataclass(frozen=True)
@@ -58,19 +60,26 @@ def search_centres(
     trials = [about(scan.centre)]
     if trials[0][1].moments.is_strong:
         guesses.append(partial(centre_of_mirrors, within_swing=True))
-    for guess in guesses if find_centre else ():
+    for guess in guesses if find_centre and not _balanced(trials[0][1].detailed) else ():
         if any(search.decisive for _, search in trials):
             break
         centre = guess(survey.glance)
         if all(abs(centre - sample.scan.centre) > scan.width / 400 for sample, _ in trials):
             trials.append(about(centre))
     # Each window holds other noise, so the first centre yields only to a clearly better one.
+    margin = CENTRE_MARGIN if trials[0][1].moments.is_strong else WEAK_CENTRE_MARGIN
     merits = [
-        (search.decisive, search.best.score + CENTRE_MARGIN * (sample is trials[0][0]))
+        (search.decisive, search.best.score + margin * (sample is trials[0][0]))
         for sample, search in trials
     ]
     sample, search = trials[merits.index(max(merits))]
     return sample, search.run()
+
+
+def _balanced(moments: Moments) -> bool:
+    """Say whether the mean view is even, which only the true axis makes it."""
+    odd = moments.values[:, moments.halves[1]]
+    return bool(np.mean(odd.mean(axis=0) ** 2 / (odd.var(axis=0) + 1e-9)) * len(odd) < 3)
 
 
 def converge(

@@ -22,12 +22,16 @@ def is_symmetric(search: Search) -> bool:
     moments, best = search.moments, search.best
     excess = (moments.signal + 1) / best.variance - 1
     order = _rotation_order(moments, excess)
+    odd = moments.halves[1]
+    odd_excess = np.square(moments.values[:, odd]).mean(axis=0) / best.variance[odd] - 1
+    if order == 2 and odd_excess.mean() < 1e-3 * excess.max() + 1 / np.sqrt(len(moments)):
+        return True  # Nothing at all tells a view from its mirror image.
     # The free curve has more coefficients, and each of them fits a little of the noise.
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
-    # A pixel grid breaks a rotational symmetry a little, far less than imposing a false one costs.
-    needed = (
-        best.score - 0.02 - spare / 2 / len(moments) - (order > 2) * min(0.02 * excess.sum(), 2)
-    )
+    needed = best.score - 0.02 - spare / 2 / len(moments)
+    if order > 2:
+        # The empty low moments already speak for it, and a false symmetry loses most of the fit.
+        needed -= ROTATION_SLACK * np.log1p(np.maximum(excess, 0)).sum() / 2
     return any(rival.score > needed for rival in _rivals(search, order))
 
 
