@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uvtomo.angles import conventions, em
-from uvtomo.angles.estimate import centred_by_mass, estimate_angles, search_centres
+from uvtomo.angles.axis import search_centres
+from uvtomo.angles.estimate import centred_by_mass, estimate_angles
 from uvtomo.angles.focus import focused
 from uvtomo.angles.given import fit_given
 from uvtomo.angles.initial import blend, near_initial

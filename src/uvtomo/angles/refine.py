@@ -15,7 +15,7 @@ from uvtomo.angles.nodes import Nodes
 from uvtomo.angles.sample import Sample
 from uvtomo.angles.warp import apply_warp, warp_equations, warp_modes
 from uvtomo.arrays import TURN, FloatArray
-from uvtomo.scans.hardening import bends, harden
+from uvtomo.scans.hardening import bends, harden, prior_precision
 
 CENTRE_CHI2 = 16.0
 HARDENING_CHI2 = 50.0
@@ -82,6 +82,9 @@ def joint_step(
     matrix = equations.matrix + np.diag(
         np.r_[np.zeros(modes), 1e-4, np.ones_like(sample.hardening)]
     )
+    prior = prior_precision()
+    matrix[hardening, hardening] += prior
+    gradient = equations.gradient - np.r_[np.zeros(modes + 1), prior @ sample.hardening]
     present, step = np.r_[np.zeros(modes), sample.flaws], np.zeros(len(matrix))
     free = np.ones(len(matrix), dtype=bool)
     free[centre] = find_centre
@@ -92,7 +95,7 @@ def joint_step(
     while True:
         covariance = np.zeros_like(matrix)
         covariance[np.ix_(free, free)] = np.linalg.inv(matrix[np.ix_(free, free)])
-        solution = step + covariance @ (equations.gradient - matrix @ step)
+        solution = step + covariance @ (gradient - matrix @ step)
         total = present + solution
         weak = [
             part

@@ -11,6 +11,7 @@ from uvtomo.scans.hardening import POWERS, soften
 from uvtomo.scans.scan import Scan
 from uvtomo.scans.survey import Survey
 
+DEGREE = 64
 UNSEEN_SHARES = (0.04, 0.08, 0.16, 0.32)
 
 

@@ -86,19 +86,23 @@ def is_open(angles_rad: FloatArray) -> bool:
     return widest_gap(angles_rad, np.pi)[0] > OPEN_GAP_RAD
 
 
+def reaches_noise(moments: Moments, model: em.Model) -> bool:
+    """Say whether strong views differ from the model by no more than their noise."""
+    unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
+    return bool(moments.is_strong and unexplained < 0.06 + 6 / len(moments) ** 0.75)
+
+
 def is_decisive(moments: Moments, model: em.Model) -> bool:
-    """Say whether strong views are explained down to the noise, which no wrong model does.
+    """Say whether all the views are explained down to the noise, which no wrong model does.
 
     Across a wide gap, though, a wrong curve has room to double back on itself.
     """
+    if not reaches_noise(moments, model):
+        return False
     angles_rad, _, _, costs = em.locate(moments, model)
     if len(moments) >= FEW_VIEWS and is_open(angles_rad):
         return False
-    unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
-    allowed = 0.06 + 6 / len(moments) ** 0.75
-    return bool(
-        moments.is_strong and unexplained < allowed and np.mean(costs > 3 * np.median(costs)) < 0.01
-    )
+    return bool(np.mean(costs > 3 * np.median(costs)) < 0.01)
 
 
 @dataclass
@@ -137,6 +141,13 @@ class Search:
             self._add(model)
             if model is self.best:
                 self.decisive = is_decisive(self.moments, model)
+        return self
+
+    def reorder(self, angles_rad: FloatArray) -> "Search":
+        """Start from the order of angles that may be badly warped."""
+        model = from_order(self.moments, evenly_ranked(angles_rad), np.ones(len(angles_rad)))
+        self._add(model)
+        self.decisive = is_decisive(self.moments, model)
         return self
 
     def adopt(self, angles_rad: FloatArray) -> None:

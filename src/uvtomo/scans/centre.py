@@ -24,14 +24,15 @@ def mass_centres(views: FloatArray) -> FloatArray:
     return np.clip(middle + first, 0, views.shape[2] - 1)
 
 
-def _swing(views: FloatArray) -> tuple[float, float]:
+def swing(views: FloatArray) -> tuple[float, float]:
+    """Give the columns between which the centre of mass moves."""
     low, high = np.quantile(mass_centres(views), [0.003, 0.997])
     return float(low), float(high)
 
 
 def centre_of_swing(views: FloatArray) -> float:
     """Over a full turn, the centre of mass swings equally far to both sides of the axis."""
-    return sum(_swing(views)) / 2
+    return sum(swing(views)) / 2
 
 
 def centre_from_angles(views: FloatArray, angles_rad: FloatArray) -> float:
@@ -57,12 +58,11 @@ def _sinusoids(angles_rad: FloatArray) -> FloatArray:
     return np.column_stack([np.ones(len(angles_rad)), np.cos(angles_rad), np.sin(angles_rad)])
 
 
-def centre_of_mirrors(views: FloatArray, within_swing: bool = False) -> float:
+def centre_of_mirrors(views: FloatArray) -> float:
     """Find the column about which some views are best mirrored by others.
 
     Views half a turn apart are mirror images. A half-turn scan has such a pair at its ends. If
-    those are missing, a chance likeness may win, unless the search keeps ``within_swing`` of the
-    centre of mass, which crosses the axis in any half turn.
+    those are missing, a chance likeness wins.
     """
     width = views.shape[2]
     length = fft.next_fast_len(3 * width // 2, real=True)
@@ -78,7 +78,5 @@ def centre_of_mirrors(views: FloatArray, within_swing: bool = False) -> float:
         np.fill_diagonal(distances, np.inf)
         return float(np.sort(distances.min(axis=1) + lengths)[: 2 + len(plain) // 100].mean())
 
-    if within_swing:
-        return float(min(np.linspace(*_swing(views), 40), key=mismatch))
     coarse = min(np.linspace(0.15 * width, 0.85 * width, 90), key=mismatch)
     return float(min(coarse + np.linspace(-1, 1, 21) * width / 100, key=mismatch))

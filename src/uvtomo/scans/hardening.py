@@ -11,12 +11,20 @@ from uvtomo.arrays import FloatArray
 
 POWERS = (1.5, 2, 4, 8)
 LIMIT = 1.2  # Brighter samples than this are too rare to shape the correction.
+SLOPE_STD = 0.1
 
 
 def bends(values: FloatArray) -> list[FloatArray]:
     """Give the correction's terms, each of them zero at 0 and at 1."""
     clipped = np.clip(values, 0, LIMIT)
     return [clipped**power - np.minimum(values, LIMIT) for power in POWERS]
+
+
+def prior_precision() -> FloatArray:
+    """Hold the correction's slope near 1. A flat one would erase the misfit with the sample."""
+    levels = np.linspace(0, 1, 41)
+    slopes = np.array([power * levels ** (power - 1) - 1 for power in POWERS]) / SLOPE_STD
+    return slopes @ slopes.T / len(levels)
 
 
 def soften(values: FloatArray, coefficients: FloatArray) -> FloatArray:
