@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from uvtomo.request import check_request
 from uvtomo.result import Result, angle_histogram
 from uvtomo.scans.scan import open_scan
 from uvtomo.scans.survey import survey_scan
+from uvtomo.threads import alongside
 
 
 def reconstruct(
@@ -71,11 +73,13 @@ def reconstruct(
             geometry = stages.apply_knowledge(stages.find_angles(survey, request), request)
 
         announce("Forming the image")
-        scan, used, verdict = geometry.scan, geometry.used, geometry.verdict
+        scan, used = geometry.scan, geometry.used
         views = request.order[used[request.order]]
         if not used[survey.sample].all():
             scan = survey_scan(scan, views).scan  # Junk may have passed for background.
-        images, resolution_px = form_images(scan, geometry.angles_rad, views, method, nufft)
+        form = partial(form_images, scan, geometry.angles_rad, views, method, nufft)
+        formed, verdict = alongside(form, geometry.judge)
+    images, resolution_px = formed
     return Result(
         image=images[0] if np.ndim(sinogram) == 2 else images,
         angles_rad=geometry.angles_rad,

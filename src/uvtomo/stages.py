@@ -1,6 +1,8 @@
 """The ways to the angles, each ending in the same record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -25,13 +27,13 @@ MAX_UNEVEN_DEG = 8.0
 
 @dataclass(frozen=True)
 class Geometry:
-    """The scan with its axis placed, each view's angle, and the verdict on those angles."""
+    """The scan with its axis placed, each view's angle, and the means to judge those angles."""
 
     scan: Scan
     angles_rad: FloatArray
     std_rad: FloatArray
     used: BoolArray
-    verdict: Verdict
+    judge: Callable[[], Verdict]
     hardened: bool = False
 
     def steps(self) -> list[str]:
@@ -57,8 +59,8 @@ def find_angles(survey: Survey, request: Request) -> Geometry:
         angles_rad = blend(angles_rad, matches.std_rad, used, request.initial_rad, refined.step)
     if request.shifts:
         scan = without_sinusoid(scan, angles_rad, used, request.find_centre)
-    verdict = judge_estimate(estimate, search)
-    return Geometry(scan, angles_rad, std_rad, used, verdict, bool(refined.sample.hardening.any()))
+    judge = partial(judge_estimate, estimate, search)
+    return Geometry(scan, angles_rad, std_rad, used, judge, bool(refined.sample.hardening.any()))
 
 
 def paper_angles(survey: Survey, request: Request) -> FloatArray:
@@ -88,7 +90,7 @@ def check_angles(survey: Survey, angles_rad: FloatArray, request: Request) -> Ge
     known = request.angles_rad is not None
     # The paper's quantiles are estimates too, and off by the warp that the views ask to undo.
     std_rad = np.full(len(scan), 0.0 if known else given.warp_rad)
-    return Geometry(given.scan, angles_rad, std_rad, given.used, judge_given(given, known))
+    return Geometry(given.scan, angles_rad, std_rad, given.used, partial(judge_given, given, known))
 
 
 def apply_knowledge(geometry: Geometry, request: Request) -> Geometry:
@@ -115,5 +117,4 @@ def _with_even_steps(geometry: Geometry, span_rad: float) -> Geometry:
         f"Equal steps over {np.degrees(span_rad):.0f}° lie {off_deg:.0f}° from the angles that "
         "the views suggest, so they were not imposed."
     )
-    others = () if geometry.verdict.trusted else geometry.verdict.reasons
-    return replace(geometry, verdict=Verdict(False, (*others, doubt)))
+    return replace(geometry, judge=lambda: geometry.judge().doubted(doubt))

@@ -50,8 +50,18 @@ def parallel_map(
     helpers = [_pool(os.getpid()).submit(work) for _ in range(workers - 1)]
     work()
     for helper in helpers:
-        helper.result()
+        if not helper.cancel():
+            helper.result()
     return [results[index] for index in range(len(items))]
+
+
+def alongside(first: Callable[[], Item], second: Callable[[], Value]) -> tuple[Item, Value]:
+    """Do two jobs at once, if there is a thread to spare. Either may hold maps of its own."""
+    if thread_count() == 1 or _INSIDE.get():
+        return first(), second()
+    helper = _pool(os.getpid()).submit(second)
+    value = first()
+    return value, second() if helper.cancel() else helper.result()
 
 
 @lru_cache(maxsize=1)

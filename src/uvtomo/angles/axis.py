@@ -18,7 +18,7 @@ from uvtomo.scans.survey import Survey
 
 MARGIN = 0.5
 WEAK_MARGIN = 2.0
-UNPAIRED_GAP_RAD = np.radians(165)
+UNPAIRED_GAP_RAD = np.radians(120)  # A wrong axis can stretch a half turn well past 180°.
 SWEEP_COLUMNS = 7
 HALVINGS = 2
 

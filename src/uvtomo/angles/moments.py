@@ -12,6 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
+from uvtomo.threads import parallel_map
 
 UNSEEN_STD = 30.0
 MIRROR = 0
@@ -119,7 +120,8 @@ class MomentBasis:
     def moments(self, views: FloatArray, hints_rad: FloatArray | None = None) -> Moments:
         """Measure views."""
         mean = self.change(self.mean[None])[0]
-        values = self.change(views) - mean
+        parts = parallel_map(self.change, np.array_split(views, 1 + len(views) // 1024))
+        values = np.vstack(parts) - mean
         return Moments(values, self.degrees, _signal_power(values, self.degrees), mean, hints_rad)
 
     def views(self, values: FloatArray) -> FloatArray:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.posterior import VIEWS_PER_BLOCK, Chain, discount, even_grid
@@ -40,7 +41,7 @@ def pool_posteriors(chain: Chain, located: Moments, pooled: FloatArray) -> Nodes
         return [*sums, costs.sum(dtype=np.float64) / len(located)]
 
     parts = parallel_map(
-        block, blocks(len(located), VIEWS_PER_BLOCK), chain.size * len(located) > 150_000
+        block, blocks(len(located), VIEWS_PER_BLOCK), chain.size * len(located) > 400_000
     )
     return _nodes(
         *(np.array(part, dtype=np.float64).sum(axis=0) for part in zip(*parts, strict=True))
@@ -52,11 +53,12 @@ def pool_angles(
 ) -> Nodes:
     """Pool views whose angles are given, each at the nearest of ``size`` nodes."""
     nearest = np.rint(angles_rad * size / TURN).astype(int)
-    odds = np.zeros((len(nearest), size), dtype=np.float32)
-    odds[np.arange(len(nearest)), nearest % size] = 1
-    offsets = (angles_rad - nearest * TURN / size).astype(np.float32)[:, None]
-    sums = _sums(odds, offsets, weights.astype(np.float32), pooled)
-    return _nodes(*(part.astype(np.float64) for part in sums), np.array(np.inf))
+    offsets = angles_rad - nearest * TURN / size
+    count = len(nearest)
+    members = sparse.csc_array((weights, nearest % size, np.arange(count + 1)), (size, count))
+    values = pooled.astype(np.float64)
+    terms = (np.ones(count), offsets, offsets**2, values, values * offsets[:, None])
+    return _nodes(*(members @ term for term in terms), weights @ values**2, np.array(np.inf))
 
 
 def _sums(

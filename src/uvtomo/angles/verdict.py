@@ -44,6 +44,10 @@ class Verdict:
     trusted: bool
     reasons: tuple[str, ...]
 
+    def doubted(self, doubt: str) -> "Verdict":
+        """Add one more doubt."""
+        return Verdict(False, (*(() if self.trusted else self.reasons), doubt))
+
 
 def judge_given(given: Given, known: bool) -> Verdict:
     """Ask whether angles explain the views; they are ``known``, or come from the paper's method."""

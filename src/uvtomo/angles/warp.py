@@ -87,7 +87,7 @@ def warp_equations(moments: Moments, pooled: Pooled, flaws: FloatArray | None = 
         allowed = allowed[beyond[:, : moments.top + 1] <= 0]
         return whole.T @ whole - allowed.T @ allowed, spill
 
-    products, spills = zip(*parallel_map(of_parity, (0, 1), moments.top >= 24), strict=True)
+    products, spills = zip(*parallel_map(of_parity, (0, 1), flaws is not None), strict=True)
     total = products[0] + products[1]
     diagonal = np.arange(count)
     total[diagonal, diagonal] += ((diagonal // 2 + 1) / STEP_STD_RAD) ** 2

@@ -3,7 +3,10 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from uvtomo.arrays import TURN, BoolArray, FloatArray
+from uvtomo.arrays import TURN, BoolArray, FloatArray, blocks
+from uvtomo.threads import parallel_map
+
+CHANCE_SCORE = 4.5  # In standard deviations: more than white noise reaches.
 
 
 def noise_levels(views: FloatArray) -> FloatArray:
@@ -17,11 +20,14 @@ def noise_levels(views: FloatArray) -> FloatArray:
 
 def typical_views(views: FloatArray) -> BoolArray:
     """Mark the views whose total and roughness are not far from the others'."""
-    flat = views.reshape(len(views), -1)
-    totals = flat.mean(axis=1)
+
+    def describe(part: slice) -> FloatArray:
+        flat = views[part].reshape(-1, views[0].size)
+        return np.array([flat.mean(axis=1), np.abs(np.diff(flat)).mean(axis=1), flat.std(axis=1)])
+
+    measures = np.hstack(parallel_map(describe, blocks(len(views), 512)))
     typical = np.ones(len(views), dtype=bool)
-    roughness = np.abs(np.diff(flat)).mean(axis=1)
-    for values, slack in ((totals, 0.1), (roughness, 0.5), (flat.std(axis=1), 0.7)):
+    for values, slack in zip(measures, (0.1, 0.5, 0.7), strict=True):
         middle = np.median(values)
         distance = np.abs(values - middle)
         typical &= distance <= max(9 * np.median(distance), slack * abs(middle))
@@ -54,8 +60,8 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
     sectors = np.rint(angles_rad * 24 / TURN).astype(int) % 24
     members = (sectors == np.unique(sectors)[:, None]).astype(np.float32)
     sizes = members.sum(axis=1)[:, None, None]
-    means = (members @ views.reshape(count, -1)).reshape(-1, rows, width) / sizes
-    scores = (means - views.mean(axis=0)) * np.sqrt(sizes) / noise[:, None]
+    sums = (members @ views.reshape(count, -1)).reshape(-1, rows, width)
+    scores = (sums / sizes - sums.sum(axis=0) / count) * np.sqrt(sizes) / noise[:, None]
     size = max(width // 100, 1) | 1
     scores = ndimage.uniform_filter1d(scores, size, mode="constant") * np.sqrt(size)
     peaks = np.abs(scores).max(axis=(0, 1))
@@ -67,8 +73,8 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
 
     # Measured air is never as quiet as white noise, so a flat surround sets its own threshold.
     inner, outer = (np.median(part) for part in np.array_split(peaks[-max(radius // 7, 2) :], 2))
-    flat = max(inner, outer) < min(1.7 * min(inner, outer), 0.2 * peaks.max())
-    level = max(4.5, 3e-4 * peaks.max())
+    flat = max(inner, outer) < min(max(1.7 * min(inner, outer), CHANCE_SCORE), 0.2 * peaks.max())
+    level = max(CHANCE_SCORE, 3e-4 * peaks.max())
     return last_above(
         max(level, flat * min(3.3 * max(inner, outer) - 3.5, 0.35 * peaks.max()))
     ), last_above(level)

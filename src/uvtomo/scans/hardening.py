@@ -16,8 +16,10 @@ SLOPE_STD = 0.1
 
 def bends(values: FloatArray) -> list[FloatArray]:
     """Give the correction's terms, each of them zero at 0 and at 1."""
-    clipped = np.clip(values, 0, LIMIT)
-    return [clipped**power - np.minimum(values, LIMIT) for power in POWERS]
+    capped = np.minimum(values, LIMIT)
+    # The floor keeps the high powers clear of subnormal numbers, which are slow.
+    base = np.maximum(capped, 1e-4)
+    return [base**power - capped for power in POWERS]
 
 
 def prior_precision() -> FloatArray:

@@ -144,10 +144,13 @@ def open_scan(sinogram: ArrayLike, rng: np.random.Generator) -> tuple[Scan, IntA
     probe = rng.normal(size=raw.shape[1:])
     keys, peaks = np.empty((2, len(raw)))
     blank = np.empty(len(raw), dtype=bool)
-    for part in blocks(len(raw), 1 + 2**18 // probe.size):
+
+    def inspect(part: slice) -> None:
         values = np.asarray(raw[part], dtype=np.float64, order="C")
         keys[part], peaks[part] = np.tensordot(values, probe, 2), np.abs(values).max(axis=(1, 2))
         blank[part] = (values == values[..., :1]).all(axis=(1, 2))
+
+    parallel_map(inspect, blocks(len(raw), 1 + 2**18 // probe.size))
     if not np.isfinite(peaks).all():
         raise InputError(
             f"view {np.flatnonzero(~np.isfinite(peaks))[0]} holds NaN or infinite values; "

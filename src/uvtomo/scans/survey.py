@@ -1,6 +1,7 @@
 """A first look at a scan, from a bounded sample of its views and before any angle is known."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from uvtomo.arrays import FloatArray, IntArray
 from uvtomo.scans.background import find_background
 from uvtomo.scans.field import busy_columns, leaves_field, noise_levels, typical_views
 from uvtomo.scans.scan import Scan
+from uvtomo.threads import alongside
 
 SAMPLE_VALUES = 2**23
 SAMPLE_VIEWS = 8192
@@ -47,5 +49,8 @@ def survey_scan(scan: Scan, order: IntArray) -> Survey:
     background = find_background(glance, noise)
     if background is not None:
         glance = background.subtract(glance)
-    scan = replace(scan, background=background, overflows=leaves_field(glance, noise))
-    return Survey(scan, order[typical], glance, noise, busy_columns(glance, noise))
+    busy, overflows = alongside(
+        partial(busy_columns, glance, noise), partial(leaves_field, glance, noise)
+    )
+    scan = replace(scan, background=background, overflows=overflows)
+    return Survey(scan, order[typical], glance, noise, busy)
