@@ -99,3 +99,10 @@ def test_measured_scans(shared_data, name):
     assert result.trusted
     assert error_deg(result.angles_rad, angles) < scans.SCANS[name].target_deg
     assert result.centre == pytest.approx(scans.SCANS[name].centre, abs=1)
+
+
+def test_the_axis_of_a_half_turn_that_lacks_its_ends_is_found(shared_data):
+    views, angles = scans.shuffled("tooth", "half", np.random.default_rng(4))
+    result = uvtomo.reconstruct(views, seed=4)
+    assert result.centre == pytest.approx(scans.SCANS["tooth"].centre, abs=1)
+    assert error_deg(result.angles_rad, angles) < scans.SCANS["tooth"].target_deg
