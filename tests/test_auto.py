@@ -60,6 +60,11 @@ def test_heavy_noise_does_not_pull_the_axis_aside():
     assert error_deg(result.angles_rad, angles) < 5
 
 
+def test_a_missing_wedge_does_not_pull_the_axis_aside():
+    views, _ = make_views(Case("camera", 1000, "80° wedge", 0.1))
+    assert uvtomo.reconstruct(views).centre == pytest.approx(128, abs=0.5)
+
+
 def test_a_texture_that_fills_the_disc():
     image = transform.resize(data.gravel()[:256, :256], (128, 128)) * disc_mask(128)
     views, angles = views_of(image, 1000, 0.03, kappa=1)

@@ -44,6 +44,11 @@ def test_symmetry_is_called_ambiguous_unless_the_angles_are_known(image):
     assert uvtomo.reconstruct(views, angles_rad=angles).trusted
 
 
+def test_a_texture_that_one_harmonic_dominates_is_not_called_symmetric():
+    views, _ = make_views(Case("coins", 1000, 0, 0.32))
+    assert uvtomo.reconstruct(views).trusted
+
+
 def test_a_real_symmetric_map(shared_data):
     views, _ = views_of(load_image(str(shared_data / "maps" / "betaGal.mrc")))
     assert_doubts(uvtomo.reconstruct(views), "ambiguous")

@@ -69,9 +69,13 @@ def search_centres(
 def _best(trials: list[Trial]) -> Trial:
     """Each window holds other noise, so the first centre yields only to a clearly better one."""
     margin = MARGIN if trials[0].search.moments.is_strong else WEAK_MARGIN
-    return max(
-        trials, key=lambda t: (t.search.decisive, t.search.best.score + margin * (t is trials[0]))
-    )
+
+    def rank(trial: Trial) -> tuple[bool, bool, float]:
+        search = trial.search
+        score = search.best.score + margin * (trial is trials[0])
+        return search.decisive, reaches_noise(search.moments, search.best), score
+
+    return max(trials, key=rank)
 
 
 def _sweep(

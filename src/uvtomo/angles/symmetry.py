@@ -14,7 +14,7 @@ from uvtomo.angles.moments import MIRROR, Moments
 from uvtomo.angles.search import Search, from_rough
 from uvtomo.arrays import TURN, FloatArray
 
-ROTATION_SLACK = 0.25
+ROTATION_SLACK = 0.07  # The share of the fit that a true symmetry may lose, to the pixel grid.
 
 
 def is_symmetric(search: Search) -> bool:
@@ -30,7 +30,7 @@ def is_symmetric(search: Search) -> bool:
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
     needed = best.score - 0.02 - spare / 2 / len(moments)
     if order > 2:
-        # The empty low moments already speak for it, and a false symmetry loses most of the fit.
+        # The empty low moments already speak for it, and a false symmetry loses far more.
         needed -= ROTATION_SLACK * np.log1p(np.maximum(excess, 0)).sum() / 2
     return any(rival.score > needed for rival in _rivals(search, order))
 
