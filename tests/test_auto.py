@@ -60,9 +60,21 @@ def test_heavy_noise_does_not_pull_the_axis_aside():
     assert error_deg(result.angles_rad, angles) < 5
 
 
-def test_a_missing_wedge_does_not_pull_the_axis_aside():
-    views, _ = make_views(Case("camera", 1000, "80° wedge", 0.1))
-    assert uvtomo.reconstruct(views).centre == pytest.approx(128, abs=0.5)
+@pytest.mark.parametrize(("wedge", "seed"), [(80, 0), (80, 12), (120, 11)])
+def test_a_missing_wedge_does_not_pull_the_axis_aside(wedge, seed):
+    views, angles = make_views(Case("camera", 1000, f"{wedge}° wedge", 0.1, seed))
+    result = uvtomo.reconstruct(views)
+    assert result.centre == pytest.approx(128, abs=0.5)
+    assert error_deg(result.angles_rad, angles) < 2
+
+
+@pytest.mark.parametrize(
+    ("wedge", "centre", "warned"), [(100, None, True), (100, 128, False), (30, None, False)]
+)
+def test_a_short_arc_warns_that_it_barely_fixes_the_centre(wedge, centre, warned):
+    views, angles = make_views(Case("camera", 300, f"{wedge}° wedge", 0.02))
+    result = uvtomo.reconstruct(views, angles_rad=angles, centre=centre)
+    assert any("Give the centre" in warning for warning in result.warnings) == warned
 
 
 def test_a_texture_that_fills_the_disc():

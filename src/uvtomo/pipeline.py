@@ -80,6 +80,7 @@ def reconstruct(
         form = partial(form_images, scan, geometry.angles_rad, views, method, nufft)
         formed, verdict = alongside(form, geometry.judge)
     images, resolution_px = formed
+    coverage = coverage_warnings(geometry.angles_rad[used], verdict, request.find_centre)
     return Result(
         image=images[0] if np.ndim(sinogram) == 2 else images,
         angles_rad=geometry.angles_rad,
@@ -88,7 +89,7 @@ def reconstruct(
         shifts_px=scan.shifts_px,
         trusted=verdict.trusted,
         reasons=verdict.reasons,
-        warnings=(*scan.warnings(), *coverage_warnings(geometry.angles_rad[used], verdict)),
+        warnings=(*scan.warnings(), *coverage),
         steps=(*scan.steps(request.find_centre), *geometry.steps()),
         distribution=angle_histogram(geometry.angles_rad[used]),
         noise_std=float(np.median(survey.noise) * scan.scale),

@@ -8,6 +8,7 @@ import numpy as np
 
 from uvtomo.angles import em
 from uvtomo.angles.conventions import widest_gap
+from uvtomo.angles.curve import harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.sample import DEGREE, Sample, sample_at
 from uvtomo.angles.search import Search, reaches_noise
@@ -33,6 +34,16 @@ class Trial:
     @property
     def centre(self) -> float:
         return self.sample.scan.centre
+
+    def score(self) -> float:
+        """Give the best model's score, with no credit for fitting better than the noise allows.
+
+        A window that overhangs the detector is padded, and padding is free of noise.
+        """
+        moments, model = self.search.moments, self.search.best
+        fitted = model.curve.at(harmonics(em.locate(moments, model)[0], model.degree))
+        residual = np.square(moments.values - fitted).mean(axis=0)
+        return model.score - float(np.maximum(1 - residual, 0).sum()) / 2
 
 
 def search_centres(
@@ -72,10 +83,10 @@ def _best(trials: list[Trial]) -> Trial:
 
     def rank(trial: Trial) -> tuple[bool, bool, float]:
         search = trial.search
-        score = search.best.score + margin * (trial is trials[0])
+        score = trial.score() + margin * (trial is trials[0])
         return search.decisive, reaches_noise(search.moments, search.best), score
 
-    return max(trials, key=rank)
+    return max(trials, key=rank) if len(trials) > 1 else trials[0]
 
 
 def _sweep(
@@ -98,7 +109,7 @@ def _sweep(
             trials.append(about(float(centre)))
             trials[-1].search.reorder(angles_rad)
         spacing /= 2
-        best = max(trials, key=lambda trial: trial.search.best.score)
+        best = max(trials, key=Trial.score)
         centres = np.clip(best.centre + spacing * np.array([-1, 1]), *columns)
     return trials
 

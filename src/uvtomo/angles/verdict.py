@@ -22,6 +22,7 @@ MIN_AGREEMENT = 0.55
 MIN_AGREEMENT_WITH_WHOLE = 0.7
 FEW_VIEWS = 25
 WEDGE_DEG = 15.0
+WIDE_WEDGE_DEG = 60.0
 COMPARED_VIEWS = 1000
 
 NO_OBJECT = "The views show no object, only noise."
@@ -102,7 +103,7 @@ def judge_estimate(estimate: Estimate, search: Search) -> Verdict:
     return Verdict(not doubts, tuple(doubts or grounds))
 
 
-def coverage_warnings(angles_rad: FloatArray, verdict: Verdict) -> list[str]:
+def coverage_warnings(angles_rad: FloatArray, verdict: Verdict, found_centre: bool) -> list[str]:
     """Warn of a wedge of directions that no view sees, unless the angles mean nothing."""
     gap_deg = np.degrees(widest_gap(angles_rad, np.pi)[0])
     if gap_deg < max(WEDGE_DEG, 3 * 180 / len(angles_rad)) or verdict.reasons[0] in (
@@ -110,10 +111,16 @@ def coverage_warnings(angles_rad: FloatArray, verdict: Verdict) -> list[str]:
         ROUND,
     ):
         return []
-    return [
+    warnings = [
         f"There is a missing wedge: no view falls in {gap_deg:.0f}° of the half turn, so edges "
         "along those directions are blurred."
     ]
+    if found_centre and gap_deg > WIDE_WEDGE_DEG:
+        warnings.append(
+            "So short an arc barely fixes the rotation centre, and a wrong one bends the angles "
+            "and the image. Give the centre if you know it."
+        )
+    return warnings
 
 
 def _repeats_on_halves(search: Search) -> tuple[bool, str]:
