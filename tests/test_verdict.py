@@ -79,6 +79,15 @@ def test_a_wrong_centre_is_doubted(known):
     assert not uvtomo.reconstruct(views, centre=42, angles_rad=angles if known else None).trusted
 
 
+def test_a_wrong_centre_is_named_beside_the_right_one():
+    result = uvtomo.reconstruct(views_of(spots())[0], centre=50)
+    assert_doubts(result, "near column 48 than at the given 50.")
+
+
+def test_the_right_centre_is_trusted_in_heavy_noise():
+    assert uvtomo.reconstruct(views_of(spots(), noise=0.5)[0], centre=48).trusted
+
+
 def test_a_narrow_arc_is_right_or_doubted():
     views, angles = make_views(Case("coins", 1000, "120° wedge", 0.1))
     result = uvtomo.reconstruct(views)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from uvtomo.angles import conventions, em
-from uvtomo.angles.axis import search_centres
+from uvtomo.angles.axis import Trial, better_centre, search_centres
 from uvtomo.angles.estimate import centred_by_mass, estimate_angles
 from uvtomo.angles.focus import focused
 from uvtomo.angles.given import fit_given
@@ -59,7 +59,19 @@ def find_angles(survey: Survey, request: Request) -> Geometry:
         angles_rad = blend(angles_rad, matches.std_rad, used, request.initial_rad, refined.step)
     if request.shifts:
         scan = without_sinusoid(scan, angles_rad, used, request.find_centre)
-    judge = partial(judge_estimate, estimate, search)
+
+    def judge() -> Verdict:
+        verdict = judge_estimate(estimate, search)
+        if request.find_centre or request.shifts:
+            return verdict
+        centre = better_centre(survey, Trial(sample, search), request.initial_rad)
+        if centre is None:
+            return verdict
+        return verdict.doubted(
+            f"The views fit better with the rotation centre near column {centre:.0f} than at the "
+            f"given {scan.centre:g}. Leave the centre out to have it estimated."
+        )
+
     return Geometry(scan, angles_rad, std_rad, used, judge, bool(refined.sample.hardening.any()))
 
 

@@ -19,6 +19,7 @@ from uvtomo.scans.survey import Survey
 
 MARGIN = 0.5
 WEAK_MARGIN = 2.0
+CONTRADICTION = 1.0  # By how much in score another centre must beat one that the user gave.
 UNPAIRED_GAP_RAD = np.radians(120)  # A wrong axis can stretch a half turn well past 180°.
 SWEEP_COLUMNS = 7
 HALVINGS = 2
@@ -75,6 +76,19 @@ def search_centres(
         trials += _sweep(about, _best(trials).search, swing(survey.glance))
     best = _best(trials)
     return best.sample, best.search.run()
+
+
+def better_centre(survey: Survey, given: Trial, hints_rad: FloatArray | None) -> float | None:
+    """Look for a centre that fits clearly better than a given one.
+
+    About a wrong centre, quite wrong angles can explain nearly all that the views show.
+    """
+    if given.search.decisive:
+        return None
+    found = Trial(*search_centres(survey, given.sample.scan, given.search.rng, True, hints_rad))
+    if found.centre != given.centre and found.score() > given.score() + CONTRADICTION:
+        return found.centre
+    return None
 
 
 def _best(trials: list[Trial]) -> Trial:
