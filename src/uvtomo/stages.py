@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from uvtomo.angles import conventions, em
-from uvtomo.angles.axis import Trial, better_centre, search_centres
+from uvtomo.angles.axis import better_centre, search_centres
 from uvtomo.angles.estimate import centred_by_mass, estimate_angles
 from uvtomo.angles.focus import focused
 from uvtomo.angles.given import fit_given
@@ -48,7 +48,8 @@ def find_angles(survey: Survey, request: Request) -> Geometry:
     """Estimate the angles from the views, and from rough angles if there are any."""
     scan = centred_by_mass(survey.scan) if request.shifts else survey.scan
     fit_centre = request.find_centre and not request.shifts
-    sample, search = search_centres(survey, scan, request.rng, fit_centre, request.initial_rad)
+    trial = search_centres(survey, scan, request.rng, fit_centre, request.initial_rad)
+    sample, search = trial.sample, trial.search.run()
     rough_rad, _, _, costs = em.locate(search.detailed, search.winner())
     estimate = estimate_angles(sample, rough_rad, discount(costs)[0], fit_centre, request.shifts)
 
@@ -64,7 +65,7 @@ def find_angles(survey: Survey, request: Request) -> Geometry:
         verdict = judge_estimate(estimate, search)
         if request.find_centre or request.shifts:
             return verdict
-        centre = better_centre(survey, Trial(sample, search), request.initial_rad)
+        centre = better_centre(survey, trial, request.initial_rad)
         if centre is None:
             return verdict
         return verdict.doubted(

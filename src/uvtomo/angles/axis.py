@@ -8,7 +8,6 @@ import numpy as np
 
 from uvtomo.angles import em
 from uvtomo.angles.conventions import widest_gap
-from uvtomo.angles.curve import harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.sample import DEGREE, Sample, sample_at
 from uvtomo.angles.search import Search, reaches_noise
@@ -42,7 +41,7 @@ class Trial:
         A window that overhangs the detector is padded, and padding is free of noise.
         """
         moments, model = self.search.moments, self.search.best
-        fitted = model.curve.at(harmonics(em.locate(moments, model)[0], model.degree))
+        fitted = model.at(em.locate(moments, model)[0])
         residual = np.square(moments.values - fitted).mean(axis=0)
         return model.score - float(np.maximum(1 - residual, 0).sum()) / 2
 
@@ -53,8 +52,8 @@ def search_centres(
     rng: np.random.Generator,
     find_centre: bool,
     hints_rad: FloatArray | None,
-) -> tuple[Sample, Search]:
-    """Search for the angles, about each plausible centre until one of them fits best."""
+) -> Trial:
+    """Begin a search about each plausible centre. The best is returned, to be run to its end."""
 
     def about(centre: float) -> Trial:
         sample = sample_at(survey, replace(scan, centre=centre), hints_rad)
@@ -74,8 +73,7 @@ def search_centres(
                 trials.append(about(centre))
                 trials[-1].search.run(3)
         trials += _sweep(about, _best(trials).search, swing(survey.glance))
-    best = _best(trials)
-    return best.sample, best.search.run()
+    return _best(trials)
 
 
 def better_centre(survey: Survey, given: Trial, hints_rad: FloatArray | None) -> float | None:
@@ -85,10 +83,11 @@ def better_centre(survey: Survey, given: Trial, hints_rad: FloatArray | None) ->
     """
     if given.search.decisive:
         return None
-    found = Trial(*search_centres(survey, given.sample.scan, given.search.rng, True, hints_rad))
-    if found.centre != given.centre and found.score() > given.score() + CONTRADICTION:
-        return found.centre
-    return None
+    found = search_centres(survey, given.sample.scan, given.search.rng, True, hints_rad)
+    if found.centre == given.centre:
+        return None
+    found.search.run()
+    return found.centre if found.score() > given.score() + CONTRADICTION else None
 
 
 def _best(trials: list[Trial]) -> Trial:

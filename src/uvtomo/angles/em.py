@@ -32,6 +32,10 @@ class Model:
     weights: FloatArray
     score: float = -np.inf
 
+    def at(self, angles_rad: FloatArray) -> FloatArray:
+        """Give the moments that views at these angles would have."""
+        return self.curve.at(harmonics(angles_rad, self.degree))
+
     def chain(self, size: int) -> Chain:
         """Lay the curve out on a grid, for locating views."""
         basis = harmonics(even_grid(size), self.degree)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uvtomo.angles import em
-from uvtomo.angles.curve import harmonics
 from uvtomo.angles.moments import Moments
 from uvtomo.angles.nodes import pool_angles
 from uvtomo.angles.posterior import discount
@@ -79,5 +78,5 @@ def _asked_warp_rad(
 
 
 def _costs(moments: Moments, model: em.Model, angles_rad: FloatArray) -> FloatArray:
-    residual = moments.values - model.curve.at(harmonics(angles_rad, model.degree))
+    residual = moments.values - model.at(angles_rad)
     return np.square(residual) @ (1 / model.variance)

@@ -71,7 +71,7 @@ def joint_step(
     """Take one Gauss–Newton step, in which a flaw that is not significant returns to zero."""
     model, pooled = em.maximise(moments, nodes)
     # Flaws are predicted from the curve: taken from the views, they would fit the noise in them.
-    smooth = basis.views(model.curve.at(harmonics(nodes.angles_rad, moments.top)))
+    smooth = basis.views(model.at(nodes.angles_rad))
     profiles = (np.gradient(smooth, axis=2), *bends(harden(smooth, sample.hardening)))
     effects = np.stack([basis.change(profile) for profile in profiles], axis=2)
     equations = warp_equations(moments, pooled, effects)
