@@ -16,9 +16,9 @@ from skimage import data, transform
 import uvtomo
 from benchmarks.common import ROOT
 from uvtomo import scoring
+from uvtomo.api import reconstruct_slice
 from uvtomo.arrays import TURN, FloatArray, disc_mask
 from uvtomo.io.images import load_image
-from uvtomo.pipeline import reconstruct_slice
 from uvtomo.simulation import simulate
 
 DATA = Path(os.environ.get("UVTOMO_DATA", ROOT.parent / "shared" / "data"))

@@ -6,9 +6,9 @@ import numpy as np
 
 from scripts.cases import Case
 from scripts.store import load_views, save_arrays, save_rows
+from uvtomo.api import reconstruct
 from uvtomo.arrays import TURN, FloatArray
-from uvtomo.fourier.projection import project
-from uvtomo.pipeline import reconstruct
+from uvtomo.operators.parallel import project
 from uvtomo.scoring import align_angles, relative_error, score
 
 

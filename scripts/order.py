@@ -6,8 +6,8 @@ import numpy as np
 
 from scripts.cases import Case
 from scripts.store import load_views, save_arrays, save_rows
-from uvtomo.paper.denoise import denoise
-from uvtomo.paper.eigenmaps import circular_order
+from uvtomo.methods.paper.denoise import denoise
+from uvtomo.ordering.eigenmaps import circular_order
 from uvtomo.sampling.orders import align_order, count_misordered, good_permutation, s2_budget
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from scripts.cases import Case
 from scripts.store import Row, load_views, save_arrays, save_rows
 from uvtomo.arrays import FloatArray, IntArray
-from uvtomo.paper.image import ring_image, sample_rings
-from uvtomo.paper.rings import HarmonicsRule
+from uvtomo.methods.paper.image import ring_image, sample_rings
+from uvtomo.methods.paper.rings import HarmonicsRule
 from uvtomo.sampling.distributions import von_mises
 from uvtomo.sampling.orders import count_misordered, good_permutation, quantile_angles
 from uvtomo.scoring import align_angles, relative_error

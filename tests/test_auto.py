@@ -12,8 +12,8 @@ from skimage import data, transform
 import uvtomo
 from benchmarks.cases import Case, make_views
 from uvtomo import scoring
+from uvtomo.api import reconstruct_slice
 from uvtomo.arrays import disc_mask, wrap
-from uvtomo.pipeline import reconstruct_slice
 
 RNG = np.random.default_rng(7)
 

@@ -6,12 +6,12 @@ from numpy.polynomial import legendre
 from phantoms import disc_views
 from scipy import stats
 
-from uvtomo.angles import em
-from uvtomo.angles.curve import harmonics
-from uvtomo.angles.embedding import embed
-from uvtomo.angles.flips import flipped_starts
-from uvtomo.angles.moments import MomentBasis, polynomials
-from uvtomo.angles.search import agreement, from_order
+from uvtomo.methods.auto import em
+from uvtomo.methods.auto.curve import harmonics
+from uvtomo.methods.auto.flips import flipped_starts
+from uvtomo.methods.auto.mirror_graph import embed
+from uvtomo.methods.auto.moments import MomentBasis, polynomials
+from uvtomo.methods.auto.search import agreement, from_order
 from uvtomo.scoring import angle_errors_rad
 
 ANGLES = np.random.default_rng(0).uniform(0, 2 * np.pi, 500)

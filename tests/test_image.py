@@ -7,8 +7,8 @@ from phantoms import disc_views
 from skimage.transform import iradon, radon
 
 import uvtomo
-from uvtomo.pipeline import reconstruct_slice
-from uvtomo.scans import scan
+from uvtomo.api import reconstruct_slice
+from uvtomo.model import views as scan
 from uvtomo.scoring import relative_error
 
 EVEN = np.linspace(0, np.pi, 180, endpoint=False)

@@ -8,8 +8,8 @@ from objects import error_deg, spots, views_of
 
 import uvtomo
 from uvtomo import scoring
-from uvtomo.angles.frame import Alignment
 from uvtomo.arrays import wrap
+from uvtomo.sampling.frames import Alignment
 
 quick = settings(max_examples=4, deadline=None, derandomize=True, database=None)
 VIEWS, ANGLES = views_of(spots(64), 150, kappa=1)

@@ -5,13 +5,13 @@ import pytest
 from skimage.transform import iradon
 
 from uvtomo.arrays import TURN, disc_mask
-from uvtomo.fourier.projection import project
 from uvtomo.io.images import render_source, shrink
-from uvtomo.paper import rings
-from uvtomo.paper.denoise import denoise
-from uvtomo.paper.eigenmaps import circular_order
-from uvtomo.paper.image import ring_image, sample_rings
-from uvtomo.paper.method import estimate_angles, reconstruct_image
+from uvtomo.methods.paper import rings
+from uvtomo.methods.paper.denoise import denoise
+from uvtomo.methods.paper.image import ring_image, sample_rings
+from uvtomo.methods.paper.method import estimate_angles, reconstruct_image
+from uvtomo.operators.parallel import project
+from uvtomo.ordering.eigenmaps import circular_order
 from uvtomo.sampling.distributions import even, uniform, von_mises
 from uvtomo.sampling.orders import align_order, count_misordered
 from uvtomo.scoring import angle_errors_rad, relative_error

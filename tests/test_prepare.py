@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from phantoms import DISCS, disc_views, noisy_views
 
 from uvtomo.errors import InputError
-from uvtomo.scans.bands import choose_bands
-from uvtomo.scans.prepare import Preparation, prepare
+from uvtomo.preprocess.bands import choose_bands
+from uvtomo.preprocess.prepare import Preparation, prepare
 
 CLEAN = noisy_views(400, 192)[0]
 OBJECTS = {

@@ -6,8 +6,8 @@ from skimage.transform import iradon, radon, resize
 from uvtomo import scoring
 from uvtomo.arrays import disc_mask
 from uvtomo.errors import InputError
-from uvtomo.fourier.nufft import BACKENDS
-from uvtomo.fourier.projection import project
+from uvtomo.operators.nufft import BACKENDS
+from uvtomo.operators.parallel import project
 from uvtomo.simulation import simulate
 
 ANGLES = np.random.default_rng(0).uniform(0, 2 * np.pi, 40)

@@ -12,8 +12,8 @@ from conftest import ROOT
 from mirror import dead_mirror, mirror
 from workflow_runs import ENVIRONMENT, checkout, command, planned, snakemake
 
-from uvtomo.fourier.projection import project
 from uvtomo.io.images import render_source, shrink
+from uvtomo.operators.parallel import project
 
 FIGURE = "results/figures/error_vs_views.pdf"
 TABLE = "results/tables/error_vs_views.csv"
@@ -47,9 +47,9 @@ def test_one_figure_runs_only_its_own_cases_and_only_once(built):
 
 def test_an_edit_reruns_the_stages_that_import_it_and_no_others(copy):
     edit(copy / "scripts/figures/error_vs_views.py")
-    edit(copy / "src/uvtomo/angles/em.py")
+    edit(copy / "src/uvtomo/methods/auto/em.py")
     assert planned(copy, FIGURE) == {"error_vs_views": 1}
-    edit(copy / "src/uvtomo/paper/eigenmaps.py")
+    edit(copy / "src/uvtomo/ordering/eigenmaps.py")
     assert planned(copy, FIGURE) == {"order": 2, "score": 2} | REDRAW
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from scripts.figures import curves, style
 from uvtomo.arrays import TURN, FloatArray
-from uvtomo.paper.rings import GAMMA, onset_of_decay
+from uvtomo.methods.paper.rings import GAMMA, onset_of_decay
 
 RULES = {
     "log": ("$k_0$ = ⌈ln N / γ⌉", style.PURPLE, "v"),

@@ -8,21 +8,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from uvtomo.api import reconstruct
     from uvtomo.errors import InputError
-    from uvtomo.fourier.projection import project
-    from uvtomo.pipeline import reconstruct
-    from uvtomo.result import Result
+    from uvtomo.model.result import Result
+    from uvtomo.operators.parallel import project
+    from uvtomo.preprocess.prepare import prepare
     from uvtomo.sampling.signal import reconstruct_signal
-    from uvtomo.scans.prepare import prepare
 
 __all__ = ["InputError", "Result", "prepare", "project", "reconstruct", "reconstruct_signal"]
 
 _HOMES = {
     "InputError": "errors",
-    "Result": "result",
-    "prepare": "scans.prepare",
-    "project": "fourier.projection",
-    "reconstruct": "pipeline",
+    "Result": "model.result",
+    "prepare": "preprocess.prepare",
+    "project": "operators.parallel",
+    "reconstruct": "api",
     "reconstruct_signal": "sampling.signal",
 }
 

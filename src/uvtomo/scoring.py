@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from uvtomo.angles.frame import Alignment, align_angles, angle_errors_rad
 from uvtomo.arrays import FloatArray
-from uvtomo.fourier.nufft import get_backend
+from uvtomo.operators.nufft import get_backend
+from uvtomo.sampling.frames import Alignment, align_angles, angle_errors_rad
 
 __all__ = ["Score", "align_angles", "angle_errors_rad", "relative_error", "score", "turn_image"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray, blocks
 from uvtomo.errors import InputError
-from uvtomo.fourier.projection import project
+from uvtomo.operators.parallel import project
 
 
 @dataclass(frozen=True)

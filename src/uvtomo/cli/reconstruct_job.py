@@ -11,6 +11,7 @@ import numpy as np
 import tifffile
 from numpy.typing import NDArray
 
+from uvtomo.api import reconstruct, reconstruct_slice
 from uvtomo.arrays import FloatArray
 from uvtomo.cli.progress import Stages
 from uvtomo.errors import InputError
@@ -18,11 +19,10 @@ from uvtomo.io import outputs
 from uvtomo.io.angle_files import read_angles
 from uvtomo.io.atomic import atomic_files, check_writable
 from uvtomo.io.readers import read_scan
-from uvtomo.pipeline import reconstruct, reconstruct_slice
-from uvtomo.result import Result
+from uvtomo.model.result import Result
+from uvtomo.preprocess.bands import band_means, choose_bands
+from uvtomo.preprocess.prepare import Preparation
 from uvtomo.sampling.distributions import parse_distribution
-from uvtomo.scans.bands import band_means, choose_bands
-from uvtomo.scans.prepare import Preparation
 
 OUTPUTS = ("image.tif", "angles.csv", "summary.png", "report.json")  # The report arrives last.
 

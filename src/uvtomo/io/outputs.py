@@ -11,7 +11,7 @@ import numpy as np
 import tifffile
 
 from uvtomo.arrays import FloatArray, blocks, wrap
-from uvtomo.result import Result
+from uvtomo.model.result import Result
 
 FORMAT_VERSION = 1
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

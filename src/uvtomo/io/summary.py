@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, disc_mask, wrap
 from uvtomo.mapped import spread
-from uvtomo.result import Result
+from uvtomo.model.result import Result
 
 MOST_VIEWS = 1000  # Drawn in a sinogram; more would not show.
 MOST_POINTS = 5000

@@ -1,1 +1,0 @@
-"""The Fourier slice theorem, forwards and backwards."""

@@ -1,0 +1,1 @@
+"""From views and their geometry to an image."""

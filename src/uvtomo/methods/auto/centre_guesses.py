@@ -1,0 +1,82 @@
+"""First guesses at the column of the rotation axis. The fit of the angles refines them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from uvtomo.arrays import TURN, BoolArray, FloatArray
+from uvtomo.model.views import Scan
+
+MIRROR_VIEWS = 400
+MIRROR_BINS = 48
+
+
+def mass_centres(views: FloatArray) -> FloatArray:
+    """Give each view's centre of mass, as a column; rows count alike."""
+    profiles = views.sum(axis=1, dtype=np.float64)
+    middle = views.shape[2] // 2
+    totals = profiles.sum(axis=1)
+    if not np.median(totals) > 0.02 * np.median(np.abs(profiles).sum(axis=1)):
+        return np.full(len(views), float(middle))
+    # Every view has the same total, and their median is less noisy than its own.
+    first = profiles @ (np.arange(views.shape[2]) - middle) / np.median(totals)
+    return np.clip(middle + first, 0, views.shape[2] - 1)
+
+
+def swing(views: FloatArray) -> tuple[float, float]:
+    """Give the columns between which the centre of mass moves."""
+    low, high = np.quantile(mass_centres(views), [0.003, 0.997])
+    return float(low), float(high)
+
+
+def centre_of_swing(views: FloatArray) -> float:
+    """Over a full turn, the centre of mass swings equally far to both sides of the axis."""
+    return sum(swing(views)) / 2
+
+
+def centre_from_angles(views: FloatArray, angles_rad: FloatArray) -> float:
+    """The centre of mass traces a sinusoid about the axis."""
+    middle = views.shape[2] // 2
+    offset = np.linalg.lstsq(_sinusoids(angles_rad), mass_centres(views) - middle, rcond=1e-3)[0][0]
+    return float(np.clip(middle + offset, 0, views.shape[2] - 1))
+
+
+def without_sinusoid(
+    scan: Scan, angles_rad: FloatArray, used: BoolArray, find_centre: bool
+) -> Scan:
+    """Take out of the shifts the part that only says where the object lies."""
+    design = _sinusoids(angles_rad)
+    fitted = np.linalg.lstsq(design[used], scan.shifts_px[used], rcond=1e-3)[0]
+    fitted[0] *= find_centre
+    return replace(
+        scan, centre=scan.centre + float(fitted[0]), shifts_px=scan.shifts_px - design @ fitted
+    )
+
+
+def _sinusoids(angles_rad: FloatArray) -> FloatArray:
+    return np.column_stack([np.ones(len(angles_rad)), np.cos(angles_rad), np.sin(angles_rad)])
+
+
+def centre_of_mirrors(views: FloatArray) -> float:
+    """Find the column about which some views are best mirrored by others.
+
+    Views half a turn apart are mirror images. A half-turn scan has such a pair at its ends. If
+    those are missing, a chance likeness wins.
+    """
+    width = views.shape[2]
+    length = fft.next_fast_len(3 * width // 2, real=True)
+    spectra = fft.rfft(views[:MIRROR_VIEWS].sum(axis=1), length)[:, 1 : MIRROR_BINS + 1]
+    frequencies = np.arange(1, spectra.shape[1] + 1) / length
+    spectra *= np.sqrt(frequencies).astype(np.float32)
+    lengths = np.square(np.abs(spectra)).sum(axis=1)
+    plain = np.ascontiguousarray(spectra).view(np.float32)
+
+    def mismatch(centre: float) -> float:
+        turn = np.exp(-2j * TURN * centre * frequencies).astype(np.complex64)
+        distances = plain @ (-2 * turn * spectra.conj()).view(np.float32).T + lengths
+        np.fill_diagonal(distances, np.inf)
+        return float(np.sort(distances.min(axis=1) + lengths)[: 2 + len(plain) // 100].mean())
+
+    coarse = min(np.linspace(0.15 * width, 0.85 * width, 90), key=mismatch)
+    return float(min(coarse + np.linspace(-1, 1, 21) * width / 100, key=mismatch))

@@ -1,0 +1,144 @@
+"""Expectation maximisation of the angles, with the mean curve held consistent.
+
+No view has to commit to one angle, so this works in noise that breaks a neighbour graph, and it
+can carry a view from one side of the circle to the other.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from uvtomo.arrays import TURN, FloatArray, blocks
+from uvtomo.methods.auto.curve import Curve, fit_curve, harmonics
+from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.nodes import Nodes, pool_angles, pool_posteriors
+from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, even_grid
+from uvtomo.methods.auto.warp import Pooled, apply_warp, warp_equations
+from uvtomo.threads import parallel_map
+
+
+@dataclass(frozen=True)
+class Model:
+    """A curve, each column's variance about it, and the weight of views at some angles.
+
+    ``score`` is the mean log likelihood of a view. It compares models of the same moments.
+    """
+
+    curve: Curve
+    degree: int
+    variance: FloatArray
+    angles_rad: FloatArray
+    weights: FloatArray
+    score: float = -np.inf
+
+    def at(self, angles_rad: FloatArray) -> FloatArray:
+        """Give the moments that views at these angles would have."""
+        return self.curve.at(harmonics(angles_rad, self.degree))
+
+    def chain(self, size: int) -> Chain:
+        """Lay the curve out on a grid, for locating views."""
+        basis = harmonics(even_grid(size), self.degree)
+        slope = self.curve.derivative()
+        # The straight piece that fits an arc best lies a little inside it.
+        means = self.curve.at(basis) + (np.pi / size) ** 2 / 2 * slope.derivative().at(basis)
+        return Chain(
+            means,
+            slope.at(basis),
+            self.variance,
+            smooth_density(self.angles_rad, self.weights, size),
+        )
+
+
+def smooth_density(angles_rad: FloatArray, weights: FloatArray | None, size: int) -> FloatArray:
+    """Estimate the probability of each grid node, leaving none impossible."""
+    counts = np.bincount(np.rint(angles_rad * size / TURN).astype(int) % size, weights, size)
+    smooth = ndimage.gaussian_filter1d(counts / counts.sum(), size / 40, mode="wrap")
+    return 0.98 * smooth + 0.02 / size
+
+
+def grid_size(degree: int) -> int:
+    """Take enough nodes that the curve is nearly straight between two of them."""
+    return max(6 * degree, 48)
+
+
+def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, Pooled]:
+    """Fit a model to pooled views; also give them as points on the curve, not means of arcs."""
+    basis = harmonics(nodes.angles_rad, moments.top)
+    floor = 1 + 3e-5 * moments.signal
+    count = nodes.weights.sum()
+    freedom = np.maximum(count - moments.degrees - 1, count / 2)
+    rough = np.maximum(nodes.scatter / count, floor)
+    curve = fit_curve(moments, basis, nodes.weights, nodes.values, rough)
+    slope = curve.derivative()
+    slopes = slope.at(basis)
+    bend = slope.derivative().at(basis) * (nodes.spread / nodes.weights / 2)[:, None]
+    squares = (
+        nodes.scatter
+        + nodes.weights @ np.square(nodes.values - curve.at(basis))
+        + nodes.spread @ np.square(slopes)
+        - 2 * (slopes * nodes.cross).sum(axis=0)
+    )
+    variance = np.maximum(squares / freedom, floor)
+    pooled = Pooled(nodes.angles_rad, nodes.weights, nodes.values - bend, slopes, variance)
+    return Model(curve, moments.top, variance, nodes.angles_rad, nodes.weights), pooled
+
+
+def refit(moments: Moments, model: Model, angles_rad: FloatArray, values: FloatArray) -> Model:
+    """Fit the curve again, to the model's nodes at new angles."""
+    basis = harmonics(angles_rad, moments.top)
+    curve = fit_curve(moments, basis, model.weights, values, model.variance)
+    return replace(model, curve=curve, angles_rad=angles_rad)
+
+
+def advance(moments: Moments, nodes: Nodes, warp: bool) -> Model:
+    """Take the maximisation step, with or without a step of the warp."""
+    model, pooled = maximise(moments, nodes)
+    angles_rad = nodes.angles_rad
+    if warp:
+        equations = warp_equations(moments, pooled)
+        step = np.linalg.solve(equations.matrix, equations.gradient)
+        angles_rad = apply_warp(angles_rad, step, moments.top)
+    return refit(moments, model, angles_rad, pooled.values)
+
+
+def model_at(moments: Moments, angles_rad: FloatArray, weights: FloatArray | None = None) -> Model:
+    """Fit a model to views at given angles."""
+    weights = np.ones(len(moments)) if weights is None else weights
+    return advance(
+        moments, pool_angles(angles_rad, weights, moments.values, grid_size(moments.top)), False
+    )
+
+
+def expect(moments: Moments, model: Model) -> Nodes:
+    """Locate the views by the model's degrees, which may be fewer than those pooled."""
+    located = moments if model.degree == moments.top else moments.up_to(model.degree)
+    chain = model.chain(grid_size(moments.top))
+    return pool_posteriors(chain, located, moments.values)
+
+
+def iterate(moments: Moments, model: Model, steps: int, tolerance: float = 2e-3) -> Model:
+    """Run at most ``steps`` rounds, fewer if the score stops rising, and keep the best model."""
+    nodes = expect(moments, model)
+    scored: list[Model] = []
+    for step in range(steps):
+        model = advance(moments, nodes, step % 2 == 0)
+        nodes = expect(moments, model)
+        cost = nodes.cost + np.log(model.variance).sum() + model.curve.penalty / len(moments)
+        scored.append(replace(model, score=-cost / 2))
+        if step >= 3 and abs(scored[-1].score - scored[-3].score) < tolerance:
+            break
+    return max(scored, key=lambda model: model.score)
+
+
+def locate(moments: Moments, model: Model) -> FloatArray:
+    """Give four rows: the views' angles, their spreads, their chances of being far off, costs."""
+    chain = model.chain(grid_size(model.degree))
+    located = moments.up_to(model.degree)
+
+    def block(rows: slice) -> FloatArray:
+        part = located.take(rows)
+        posterior = chain.locate(part.values, part.hints_rad)
+        return np.array([*posterior.summary(), posterior.costs])
+
+    return np.hstack(parallel_map(block, blocks(len(located), VIEWS_PER_BLOCK)))

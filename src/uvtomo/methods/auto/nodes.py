@@ -1,0 +1,90 @@
+"""Views pooled at the nodes of a grid of angles: all that fitting the curve needs of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from uvtomo.arrays import TURN, FloatArray, blocks
+from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, discount, even_grid
+from uvtomo.threads import parallel_map
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Each node's mean angle, total weight and mean ``values[node, column]``.
+
+    Within a node, ``spread`` sums the squared deviations of the angle, and ``cross`` sums their
+    products with the values. ``scatter`` sums each column's squared deviations, over all nodes.
+    ``cost`` is the views' mean −2 log likelihood.
+    """
+
+    angles_rad: FloatArray
+    weights: FloatArray
+    values: FloatArray
+    spread: FloatArray
+    cross: FloatArray
+    scatter: FloatArray
+    cost: float
+
+
+def pool_posteriors(chain: Chain, located: Moments, pooled: FloatArray) -> Nodes:
+    """Locate the views by the moments ``located``, and pool their columns ``pooled``."""
+
+    def block(rows: slice) -> list[FloatArray]:
+        part = located.take(rows)
+        posterior = chain.locate(part.values, part.hints_rad)
+        weights, costs = discount(posterior.costs)
+        sums = _sums(posterior.odds, posterior.offsets_rad, weights, pooled[rows])
+        sums[2] += sums[0] * posterior.offset_variance
+        return [*sums, costs.sum(dtype=np.float64) / len(located)]
+
+    parts = parallel_map(
+        block, blocks(len(located), VIEWS_PER_BLOCK), chain.size * len(located) > 400_000
+    )
+    return _nodes(
+        *(np.array(part, dtype=np.float64).sum(axis=0) for part in zip(*parts, strict=True))
+    )
+
+
+def pool_angles(
+    angles_rad: FloatArray, weights: FloatArray, pooled: FloatArray, size: int
+) -> Nodes:
+    """Pool views whose angles are given, each at the nearest of ``size`` nodes."""
+    nearest = np.rint(angles_rad * size / TURN).astype(int)
+    offsets = angles_rad - nearest * TURN / size
+    count = len(nearest)
+    members = sparse.csc_array((weights, nearest % size, np.arange(count + 1)), (size, count))
+    values = pooled.astype(np.float64)
+    terms = (np.ones(count), offsets, offsets**2, values, values * offsets[:, None])
+    return _nodes(*(members @ term for term in terms), weights @ values**2, np.array(np.inf))
+
+
+def _sums(
+    odds: FloatArray, offsets: FloatArray, weights: FloatArray, values: FloatArray
+) -> list[FloatArray]:
+    weighted, moved = values * weights[:, None], odds * offsets
+    return [
+        weights @ odds,
+        weights @ moved,
+        weights @ (moved * offsets),
+        odds.T @ weighted,
+        moved.T @ weighted,
+        np.einsum("ij,ij->j", weighted, values, dtype=np.float64),
+    ]
+
+
+def _nodes(*sums: FloatArray) -> Nodes:
+    weights, offsets, squares, values, products, power, cost = sums
+    weights = weights + 1e-6
+    offset, means = offsets / weights, values / weights[:, None]
+    return Nodes(
+        angles_rad=even_grid(len(weights)) + offset,
+        weights=weights,
+        values=means,
+        spread=squares - offsets * offset,
+        cross=products - values * offset[:, None],
+        scatter=power - (values * means).sum(axis=0),
+        cost=float(cost),
+    )

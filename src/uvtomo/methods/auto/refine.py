@@ -1,0 +1,169 @@
+"""From the right circle to accurate angles: all the sampled views, a tight window, and flaws.
+
+Two flaws of measured scans would bend the angles, so they are fitted beside the warp: a rotation
+centre that is off, and beam hardening. Each is kept only if the data clearly call for it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uvtomo.arrays import TURN, FloatArray
+from uvtomo.methods.auto import em
+from uvtomo.methods.auto.curve import harmonics
+from uvtomo.methods.auto.hardening import bends, harden, prior_precision
+from uvtomo.methods.auto.moments import MomentBasis, Moments
+from uvtomo.methods.auto.nodes import Nodes
+from uvtomo.methods.auto.warp import apply_warp, warp_equations, warp_modes
+from uvtomo.methods.auto.window import Sample
+
+CENTRE_CHI2 = 16.0
+HARDENING_CHI2 = 50.0
+MAX_MISFIT = 1.3
+MAX_WARP_STD_RAD = 0.02
+MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
+LONGEST_STEP_RAD = 0.025
+STEPS = 12
+SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
+
+
+@dataclass(frozen=True)
+class Step:
+    """A model of pooled views, and the joint step of the warp and the flaws from there.
+
+    ``values`` are the nodes' values after the step. ``misfit``
+    compares what spills past consistency with the noise; it is about 1 for ideal views.
+    """
+
+    model: em.Model
+    values: FloatArray
+    warp: FloatArray
+    warp_covariance: FloatArray
+    flaws: FloatArray
+    misfit: float
+
+    @property
+    def ideal(self) -> bool:
+        """Whether the views fit the model as a simulation would: white noise and nothing else."""
+        return self.misfit < MAX_MISFIT and float(np.median(self.model.variance)) < 1.2
+
+    def warp_std_rad(self, angles_rad: FloatArray) -> FloatArray:
+        """Give the uncertainty that nearby views share, apart from a rotation of them all."""
+        modes = warp_modes(self.model.angles_rad, self.model.degree)
+        modes = modes - np.average(modes, axis=0, weights=self.model.weights)
+        std_rad = np.sqrt(np.maximum(np.vecdot(modes @ self.warp_covariance, modes), 0))
+        return np.interp(angles_rad, self.model.angles_rad, std_rad, period=TURN)
+
+
+@dataclass(frozen=True)
+class Refined:
+    """A converged model of a sample, and the last step toward it."""
+
+    sample: Sample
+    moments: Moments
+    model: em.Model
+    step: Step
+
+
+def joint_step(
+    sample: Sample, basis: MomentBasis, moments: Moments, nodes: Nodes, find_centre: bool
+) -> Step:
+    """Take one Gauss–Newton step, in which a flaw that is not significant returns to zero."""
+    model, pooled = em.maximise(moments, nodes)
+    # Flaws are predicted from the curve: taken from the views, they would fit the noise in them.
+    smooth = basis.views(model.at(nodes.angles_rad))
+    profiles = (np.gradient(smooth, axis=2), *bends(harden(smooth, sample.hardening)))
+    effects = np.stack([basis.change(profile) for profile in profiles], axis=2)
+    equations = warp_equations(moments, pooled, effects)
+    misfit = float(np.mean(equations.spill / model.variance))
+
+    modes = len(equations.gradient) - len(profiles)
+    centre, hardening = slice(modes, modes + 1), slice(modes + 1, None)
+    matrix = equations.matrix + np.diag(
+        np.r_[np.zeros(modes), 1e-4, np.ones_like(sample.hardening)]
+    )
+    prior = prior_precision()
+    matrix[hardening, hardening] += prior
+    gradient = equations.gradient - np.r_[np.zeros(modes + 1), prior @ sample.hardening]
+    present, step = np.r_[np.zeros(modes), sample.flaws], np.zeros(len(matrix))
+    free = np.ones(len(matrix), dtype=bool)
+    free[centre] = find_centre
+    free[hardening] = sample.unseen_px <= 2
+    step[hardening] = -present[hardening] * ~free[hardening]
+    # Only ideal views are likely to have their axis exactly on the middle column.
+    tests = [(hardening, HARDENING_CHI2), (centre, CENTRE_CHI2 * (misfit < 2 * MAX_MISFIT))]
+    while True:
+        covariance = np.zeros_like(matrix)
+        covariance[np.ix_(free, free)] = np.linalg.inv(matrix[np.ix_(free, free)])
+        solution = step + covariance @ (gradient - matrix @ step)
+        total = present + solution
+        weak = [
+            part
+            for part, chance in tests
+            if free[part].all()
+            and total[part] @ np.linalg.solve(covariance[part, part], total[part]) < chance
+        ]
+        if not weak:
+            break
+        free[weak[0]], step[weak[0]] = False, -present[weak[0]]
+    # Far from the optimum the linear model is poor, and a long step can tear the circle.
+    length = np.sqrt(np.square(solution[:modes]).sum() / 2)
+    if length > LONGEST_STEP_RAD:
+        solution *= LONGEST_STEP_RAD / length
+        total = present + solution
+    return Step(
+        model=model,
+        values=pooled.values + effects @ solution[modes:],
+        warp=solution[:modes],
+        warp_covariance=covariance[:modes, :modes],
+        flaws=total[modes:],
+        misfit=misfit,
+    )
+
+
+def _movement_rad(before: em.Model, after: em.Model) -> float:
+    """Measure how far the curve slid along itself, apart from a rotation."""
+    basis = harmonics(after.angles_rad, after.degree)
+    slopes = after.curve.derivative().at(basis)
+    change = after.curve.at(basis) - before.curve.at(basis)
+    slide = (
+        (change * slopes) @ (1 / after.variance) / (np.square(slopes) @ (1 / after.variance) + 1)
+    )
+    return float(np.sqrt(np.cov(slide, aweights=after.weights)))
+
+
+def refine(
+    sample: Sample, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+) -> Refined:
+    """Converge from angles that are nearly right."""
+    basis, moments = sample.measure(degree)
+    model = em.model_at(moments, angles_rad, weights)
+    for _ in range(STEPS):
+        previous = model
+        step = joint_step(sample, basis, moments, em.expect(moments, model), find_centre)
+        moved_rad = apply_warp(step.model.angles_rad, step.warp, moments.top)
+        model = em.refit(moments, step.model, moved_rad, step.values)
+        if (step.flaws != sample.flaws).any():
+            sample = sample.with_flaws(step.flaws)
+            moments = sample.measure(degree, basis)[1]
+        moments = moments.above(model.variance)
+        if _movement_rad(previous, model) < SETTLED * step.warp_std_rad(angles_rad).mean():
+            break
+    return Refined(sample, moments, model, step)
+
+
+def refine_in_best_window(
+    sample: Sample, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+) -> Refined:
+    """Use the tightest window, unless a wider one removes its misfit."""
+    tightest, *wider = sample.windows(angles_rad, weights)
+    best = first = refine(tightest, angles_rad, weights, degree, find_centre)
+    for window in wider:
+        if best.step.misfit < MAX_MISFIT:
+            break
+        trial = refine(window, angles_rad, weights, degree, find_centre)
+        # A wide window also hides the flaws of a measured scan, so it must do far better.
+        settled = np.median(trial.step.warp_std_rad(angles_rad)) < MAX_WARP_STD_RAD
+        if settled and trial.step.misfit < min(best.step.misfit, 0.55 * first.step.misfit):
+            best = trial
+    return best

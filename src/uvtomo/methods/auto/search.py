@@ -1,0 +1,194 @@
+"""Finding the right circle: several kinds of start, all run to one degree and scored alike."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from uvtomo.arrays import TURN, FloatArray
+from uvtomo.methods.auto import em
+from uvtomo.methods.auto.conventions import widest_gap
+from uvtomo.methods.auto.flips import flipped_starts
+from uvtomo.methods.auto.mirror_graph import embed, evenly_ranked
+from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.nodes import pool_angles
+from uvtomo.sampling.frames import angle_errors_rad
+from uvtomo.threads import parallel_map
+
+SEARCH_VIEWS = 1000
+EARLY_VIEWS = 500
+STEPS = 20
+MAX_STARTS = 24
+SAME_SCORE = 0.06
+RIVAL_LOG_ODDS = 4.0
+FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
+OPEN_GAP_RAD = np.radians(25)
+SAME_ANGLE_RAD = np.radians(10)
+
+
+def ladder(first: int, top: int) -> list[int]:
+    """List the degrees from ``first`` to ``top``: small steps at first, then doublings."""
+    degrees = [first]
+    while degrees[-1] < top:
+        degrees.append(degrees[-1] * 2 if degrees[-1] >= 8 else (degrees[-1] * 8 + 2) // 5)
+    return [degree for degree in degrees if degree < 0.8 * top] + [top]
+
+
+def from_rough(moments: Moments, angles_rad: FloatArray, first: int) -> em.Model:
+    """Start from any angles, even random ones, at a degree so low that few optima are wrong."""
+    degrees = ladder(first, moments.top)
+    model = em.model_at(moments.up_to(degrees[0]), angles_rad)
+    for degree in degrees:
+        # The early rungs only have to find the circle, which strong views do in small numbers.
+        few = degree < moments.top and moments.is_strong
+        rung = moments.take(slice(EARLY_VIEWS)) if few else moments
+        model = em.iterate(rung.up_to(degree), model, STEPS, 0.02 if few else 2e-3)
+    return model
+
+
+def from_order(moments: Moments, angles_rad: FloatArray, weights: FloatArray) -> em.Model:
+    """Start from angles of the first views that are in the right order, however warped."""
+    ordered = moments.take(slice(len(angles_rad)))
+    for degree in ladder(4, moments.top):
+        low = ordered.up_to(degree)
+        for _ in range(3):
+            nodes = pool_angles(angles_rad, weights, low.values, em.grid_size(degree))
+            moves = em.advance(low, nodes, warp=True).angles_rad - nodes.angles_rad
+            angles_rad = angles_rad + np.interp(angles_rad, nodes.angles_rad, moves, period=TURN)
+    return em.iterate(moments, em.model_at(ordered, angles_rad, weights), STEPS)
+
+
+def starts(detailed: Moments, moments: Moments, rng: np.random.Generator) -> Iterator[em.Model]:
+    """Yield one fitted model after another: from rough angles if there are any, else blindly."""
+    if moments.hints_rad is not None:
+        yield from (from_rough(moments, moments.hints_rad, first) for first in (4, 8))
+        return
+
+    def from_graph(whitening: float, neighbours: int, even: bool) -> em.Model:
+        angles_rad, weights = embed(detailed, whitening, neighbours)
+        return from_order(moments, evenly_ranked(angles_rad) if even else angles_rad, weights)
+
+    graphs = [(0.5, 6, True), (1.0, 8, False), (0.0, 10, True), (1.0, 4, True), (0.5, 4, False)]
+    while True:
+        for first in (3, 4, 2, 5, 3, 8):
+            yield from_rough(moments, rng.uniform(0, TURN, len(moments)), first)
+            if graphs and first in (3, 2):
+                yield from_graph(*graphs.pop(0))
+
+
+def agreement(first_rad: FloatArray, second_rad: FloatArray) -> float:
+    """Give the share of views that two solutions put at nearly the same angle."""
+    return float(np.mean(np.abs(angle_errors_rad(first_rad, second_rad)) < SAME_ANGLE_RAD))
+
+
+def is_open(angles_rad: FloatArray) -> bool:
+    """Say whether the views leave a wide wedge of directions empty."""
+    return widest_gap(angles_rad, np.pi)[0] > OPEN_GAP_RAD
+
+
+def reaches_noise(moments: Moments, model: em.Model) -> bool:
+    """Say whether strong views differ from the model by no more than their noise."""
+    unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
+    return bool(moments.is_strong and unexplained < 0.06 + 6 / len(moments) ** 0.75)
+
+
+def is_decisive(moments: Moments, model: em.Model) -> bool:
+    """Say whether all the views are explained down to the noise, which no wrong model does.
+
+    Across a wide gap, though, a wrong curve has room to double back on itself.
+    """
+    if not reaches_noise(moments, model):
+        return False
+    angles_rad, _, _, costs = em.locate(moments, model)
+    if len(moments) >= FEW_VIEWS and is_open(angles_rad):
+        return False
+    return bool(np.mean(costs > 3 * np.median(costs)) < 0.01)
+
+
+@dataclass
+class Search:
+    """The starts tried so far on one set of moments, best first."""
+
+    detailed: Moments
+    rng: np.random.Generator
+    models: list[em.Model] = field(default_factory=list)
+    decisive: bool = False
+
+    def __post_init__(self) -> None:
+        sample = self.detailed.take(slice(SEARCH_VIEWS))
+        self.moments = sample.up_to(32)
+        self._starts = starts(sample, self.moments, self.rng)
+
+    @property
+    def best(self) -> em.Model:
+        return self.models[0]
+
+    @property
+    def hits(self) -> int:
+        """How many starts reached the best score."""
+        slack = SAME_SCORE + 10 / len(self.moments)
+        return sum(model.score > self.best.score - slack for model in self.models)
+
+    def run(self, limit: int = MAX_STARTS, hits: int = 4) -> "Search":
+        """Try starts until one is decisive, or the best keeps coming back, or ``limit`` is hit."""
+        while len(self.models) < limit:
+            if self.decisive and len(self.moments) >= FEW_VIEWS:
+                break
+            if len(self.models) >= 2 * hits and self.hits >= hits:
+                break
+            if (model := next(self._starts, None)) is None:
+                break
+            self._add(model)
+            if model is self.best:
+                self.decisive = is_decisive(self.moments, model)
+        return self
+
+    def reorder(self, angles_rad: FloatArray) -> "Search":
+        """Start from the order of angles that may be badly warped."""
+        model = from_order(self.moments, evenly_ranked(angles_rad), np.ones(len(angles_rad)))
+        self._add(model)
+        self.decisive = is_decisive(self.moments, model)
+        return self
+
+    def adopt(self, angles_rad: FloatArray) -> None:
+        """Take angles that are already right as a start."""
+        model = em.iterate(self.moments, em.model_at(self.moments, angles_rad[:SEARCH_VIEWS]), 4)
+        self._add(model)
+        self.decisive = is_decisive(self.moments, model)
+
+    def rival_agreement(self) -> float:
+        """Give the least that a model which is as likely as the best agrees with it."""
+        level = self.best.score - RIVAL_LOG_ODDS / len(self.moments)
+        best_rad, *rivals_rad = (
+            em.locate(self.moments, model)[0] for model in self.models if model.score > level
+        )
+        return min((agreement(best_rad, rival_rad) for rival_rad in rivals_rad), default=1.0)
+
+    def halves(self) -> list[em.Model]:
+        """Search each half of the views afresh."""
+        searches = [
+            Search(self.detailed.take(slice(start, None, 2)), rng)
+            for start, rng in enumerate(self.rng.spawn(2))
+        ]
+        return parallel_map(lambda search: search.run(12, 2).best, searches)
+
+    def winner(self) -> em.Model:
+        """Try repairs of the best model, then let all the views judge those that are left level."""
+        if self.decisive:
+            return self.best
+        if self.moments.hints_rad is None:
+            repairs = flipped_starts(self.moments, self.best)
+            self._add(*parallel_map(lambda start: from_rough(self.moments, start, 8), repairs))
+        moments = self.detailed.up_to(self.moments.top)
+        if len(moments) == len(self.moments):
+            return self.best
+        finalists: list[tuple[em.Model, FloatArray]] = []
+        for model in self.models[: self.hits]:
+            angles_rad = em.locate(self.moments, model)[0]
+            if all(agreement(angles_rad, other) < 0.93 for _, other in finalists):
+                finalists.append((model, angles_rad))
+        models = [em.iterate(moments, model, STEPS, 5e-4) for model, _ in finalists[:3]]
+        return max(models, key=lambda model: model.score)
+
+    def _add(self, *models: em.Model) -> None:
+        self.models = sorted([*self.models, *models], key=lambda model: -model.score)

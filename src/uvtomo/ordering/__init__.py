@@ -1,0 +1,1 @@
+"""Orders of the views that assume no physics."""

@@ -1,0 +1,81 @@
+"""Turn one detector row into a clean sinogram, changing only what is clearly a fault."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uvtomo import mapped
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.preprocess.columns import find_bad_columns
+from uvtomo.preprocess.exposure import Exposure
+from uvtomo.preprocess.gaps import fill_gaps
+from uvtomo.preprocess.spots import remove_spots, spot_thresholds
+from uvtomo.preprocess.stripes import find_stripes
+
+SAMPLE_VIEWS = 2048  # From which the detector's faults are learnt, and in a block of work.
+MIN_WIDTH = 16  # A narrower view has too few neighbours to judge a sample by.
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What is wrong with a detector row, column by column."""
+
+    dead: BoolArray
+    stripes: FloatArray
+    thresholds: FloatArray | None  # For spots.
+
+
+def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) -> NDArray[Any]:
+    """Return the line integrals of ``(views, width)``: ``counts`` itself if nothing changes.
+
+    ``tally`` gains the number of faults of each kind. Work goes block by block, so a mapped
+    input that needs no change is never copied.
+    """
+    faults = _learn_faults(mapped.load(mapped.spread(counts, SAMPLE_VIEWS)), exposure)
+    tally["dead"] += int(faults.dead.sum())
+    tally["stripes"] += int(np.count_nonzero(faults.stripes))
+    converts = exposure.beam is not None or np.any(exposure.dark)
+    changes_all = converts or faults.dead.any() or faults.stripes.any()
+    repaired = None
+    for block in mapped.even_blocks(len(counts), SAMPLE_VIEWS):
+        views = exposure.line_integrals(counts[block])
+        mapped.release(counts)
+        missing = ~np.isfinite(views) & ~faults.dead
+        views -= faults.stripes.astype(views.dtype)
+        fill_gaps(views, missing | faults.dead)
+        spots = 0 if faults.thresholds is None else remove_spots(views, faults.thresholds)
+        tally["missing"] += int(missing.sum())
+        tally["spots"] += spots
+        if repaired is None and (changes_all or missing.any() or spots):
+            repaired = np.empty(counts.shape, views.dtype)
+            for earlier in mapped.even_blocks(block.start, SAMPLE_VIEWS):
+                repaired[earlier] = counts[earlier]
+                mapped.release(counts)
+        if repaired is not None:
+            repaired[block] = views
+    return counts if repaired is None else repaired
+
+
+def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
+    views = exposure.line_integrals(sample)
+    width = views.shape[1]
+    missing = ~np.isfinite(views)
+    dead = missing.mean(axis=0) > 0.98
+    fill_gaps(views, missing)
+    span = float(np.median(np.ptp(views, axis=1)))
+    if span == 0 or width < MIN_WIDTH:
+        return Faults(dead, np.zeros(width), None)
+    low, high = np.quantile(mapped.spread(views, 256), [0.01, 0.99])
+    span = min(span, float(high - low) or span)  # Each estimate alone can be blown up by a fault.
+    views = (views / span).astype(np.float32)  # The finders take a range of about 1.
+    dead |= find_bad_columns(views)
+    fill_gaps(views, np.broadcast_to(dead, views.shape))
+    thresholds = spot_thresholds(mapped.spread(views, 512))
+    remove_spots(views, thresholds)
+    stripes = np.where(dead, 0, find_stripes(views))
+    if stripes.any():
+        thresholds = spot_thresholds(mapped.spread(views, 512) - stripes)
+    return Faults(dead, stripes * span, thresholds * span)

@@ -1,0 +1,111 @@
+"""Estimate stripes: offsets that a detector pixel adds to every view, whatever their order.
+
+The object can put fixed detail into every view too, if it is concentric with the axis. Such
+detail comes in mirror pairs and stays out of the air, and it is left alone.
+"""
+
+import numpy as np
+from scipy import ndimage, signal
+
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.preprocess.columns import WIDEST, runs
+
+GROUPS = 8  # Of similar views. Only what all groups share can be a stripe.
+SIGNIFICANT = 7.0  # Standard errors, for a stripe that stands alone.
+SMALLEST = 0.005  # Of the range of the data (scaled to 1), for a stripe that stands alone.
+FAINTEST = 4e-4  # Of the range of the data, for a pattern across the whole detector.
+
+
+def find_stripes(views: FloatArray) -> FloatArray:
+    """Return the offset to subtract from each column: zero where there is no clear stripe."""
+    width = views.shape[1]
+    if len(views) < 3 * GROUPS or width < 32:
+        return np.zeros(width)
+    profiles = _group_means(views)
+    details = _fine_detail(profiles)
+    pattern = np.median(details, axis=0)
+    variance = details.var(axis=0, ddof=1) / GROUPS
+    variance = np.maximum(variance, ndimage.uniform_filter1d(variance, 7))
+    profile = profiles.mean(axis=0)
+    mirrors = _mirror_columns(profile)
+
+    offsets = np.zeros(width)
+    level = 0.0
+    if _has_fixed_pattern(profiles, mirrors):
+        level = max(_robust_size(pattern), FAINTEST)
+        offsets = np.clip(pattern, -3 * level, 3 * level) * level**2 / (level**2 + variance)
+    strong = np.abs(pattern) > np.maximum(SIGNIFICANT * np.sqrt(variance), max(SMALLEST, 3 * level))
+    for run in runs(strong):
+        if _is_lone_stripe(run, pattern, profile, mirrors):
+            offsets[run] = pattern[run]
+    return offsets
+
+
+def _group_means(views: FloatArray) -> FloatArray:
+    """Average the views in groups that look alike, and so cover different ranges of angle."""
+    width = views.shape[1]
+    coarse = np.add.reduceat(views, np.arange(0, width, width // 32), axis=1).astype(np.float64)
+    coarse -= coarse.mean(axis=0)
+    axes = np.linalg.eigh(coarse.T @ coarse)[1][:, -2:]
+    axes *= np.sign(axes[np.abs(axes).argmax(axis=0), [0, 1]])
+    order = np.argsort(np.arctan2(*(coarse @ axes).T))
+    groups = np.array_split(order, GROUPS)
+    return np.array([views[group].mean(axis=0, dtype=np.float64) for group in groups])
+
+
+def _fine_detail(profiles: FloatArray) -> FloatArray:
+    """Keep what is a few pixels wide. The slope goes first, or it would hide it from a median."""
+    trend = ndimage.median_filter(profiles, (1, 9), mode="mirror")
+    level = profiles - ndimage.gaussian_filter1d(trend, 3, mode="nearest")
+    return level - ndimage.median_filter(level, (1, 11), mode="mirror")
+
+
+def _mirror_columns(profile: FloatArray) -> np.ndarray:
+    """List each column's mirror image about two likely axes: best symmetry, and the middle."""
+    slope = np.gradient(ndimage.median_filter(profile, 5, mode="mirror"))
+    twice_axis = int(np.argmin(signal.fftconvolve(slope, slope)))
+    return np.array([[twice_axis], [len(profile) // 2 * 2]]) - np.arange(len(profile))
+
+
+def _has_fixed_pattern(profiles: FloatArray, mirrors: np.ndarray) -> bool:
+    """Test for roughness that all groups share: everywhere, at the borders, and unmirrored."""
+    width = profiles.shape[1]
+    rough = ndimage.convolve1d(profiles, np.array([1, -4, 6, -4, 1]) / 70**0.5, mode="mirror")
+    shared = rough.mean(axis=0)
+    chance = rough.std(axis=0, ddof=1) / np.sqrt(GROUPS)
+    columns = np.arange(width)
+    borders: BoolArray = np.minimum(columns, columns[::-1]) < max(6, width // 10)
+    unmirrored = (shared - shared[np.clip(mirrors, 0, width - 1)]) / np.sqrt(2)
+    margin = max(1.5, 1 + 10 / np.sqrt(width))
+    return all(
+        _robust_size(seen) > max(margin * float(np.median(expected)), FAINTEST)
+        for seen, expected in [
+            (shared, chance),
+            (shared[borders], chance[borders]),
+            *((each, chance) for each in unmirrored),
+        ]
+    )
+
+
+def _is_lone_stripe(
+    run: slice, pattern: FloatArray, profile: FloatArray, mirrors: np.ndarray
+) -> bool:
+    """Tell a stripe from the edge of a centred disc, a ring, or a wire on the axis."""
+    if run.stop - run.start > WIDEST + 1:
+        return False
+    peak = run.start + int(np.abs(pattern[run]).argmax())
+    for twin in mirrors[:, peak]:
+        if (pattern[max(twin - 1, 0) : max(twin + 2, 0)] / pattern[peak] > 0.4).any():
+            return False
+    if min(peak, len(profile) - 1 - peak) < 5:  # With one side unseen, that side must be level.
+        inner = profile[run.stop :][:8] if peak < 5 else profile[: run.start][-8:]
+        return bool(np.ptp(inner) < 0.4 * abs(pattern[peak]))
+    # An edge leaves a step between the two sides, once their slopes are allowed for.
+    at = np.array([run.start - 5, run.start - 2, run.stop + 1, run.stop + 4])
+    far_left, left, right, far_right = profile[np.clip(at, 0, len(profile) - 1)]
+    step = right - left - (at[2] - at[1]) * (left - far_left + far_right - right) / 6
+    return bool(abs(step) < 0.4 * abs(pattern[peak]))
+
+
+def _robust_size(values: FloatArray) -> float:
+    return 1.4826 * float(np.median(np.abs(values)))
