@@ -36,7 +36,7 @@ def paper_error(case: Case) -> float:
     """E of the paper's method, which is told that the angles are uniform."""
     sinogram, true_rad = make_views(case)
     result = uvtomo.reconstruct(sinogram, method="paper", distribution="uniform")
-    return scoring.score(result.image, result.angles_rad, image_named(case.image), true_rad).error
+    return scoring.score(result, image=image_named(case.image), angles_rad=true_rad).error
 
 
 def main() -> None:

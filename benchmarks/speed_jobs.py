@@ -18,6 +18,7 @@ import numpy as np
 import uvtomo
 from uvtomo import scoring
 from uvtomo.arrays import FloatArray, blocks, disc_mask
+from uvtomo.io.stored import read_output
 
 NOISE = 0.05
 PATIENCE_S = 3.0  # A job is repeated, up to five times, until it has used this much time.
@@ -134,20 +135,15 @@ def time_job(folder: Path, name: str) -> dict:
     few = slice(None, None, max(1, len(views) // 100))
     uvtomo.reconstruct(views[few], angles_rad=angles_rad[few])
     result, times = measure(partial(uvtomo.reconstruct, views, angles_rad=known))
-    error = scoring.score(result.image, result.angles_rad, truth, angles_rad).error
+    error = scoring.score(result, image=truth, angles_rad=angles_rad).error
     return times | {"error": error, "trusted": result.trusted}
 
 
 def score_output(folder: Path, output: Path) -> dict[str, float]:
     """Score what ``uvtomo reconstruct`` wrote."""
-    import tifffile
-
-    found_deg = np.loadtxt(output / "angles.csv", delimiter=",", skiprows=1, usecols=1)
     truth, angles_rad = np.load(folder / "truth.npy"), np.load(folder / "angles.npy")
-    score = scoring.score(
-        tifffile.imread(output / "image.tif"), np.radians(found_deg), truth, angles_rad
-    )
-    return {"error": score.error, "angle_error_deg": score.median_angle_error_deg}
+    score = scoring.score(read_output(output), image=truth, angles_rad=angles_rad)
+    return {"error": score.error, "angle_error_deg": float(np.degrees(score.angle_error_rad))}
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ def main(
     truth, simulated = np.load(image_path)["image"], np.load(views_path)
     true_rad = simulated["angles_rad"]
     known = reconstruct(views, angles_rad=true_rad, seed=case.seed, nufft=nufft)
-    scored = score(blind.image, blind.angles_rad, truth, true_rad)
+    scored = score(blind, image=truth, angles_rad=true_rad)
     known_error = relative_error(known.image, truth)
     bound_rad = cramer_rao_rad(truth, true_rad, float(simulated["sigma"]))
     blind_row = {
@@ -42,8 +42,8 @@ def main(
         "error": scored.error,
         "snr_db": float(simulated["snr_db"]),
         "trusted": blind.trusted,
-        "median_angle_error_deg": scored.median_angle_error_deg,
-        "rms_angle_error_deg": scored.rms_angle_error_deg,
+        "median_angle_error_deg": float(np.degrees(scored.angle_error_rad)),
+        "rms_angle_error_deg": _rms_deg(scored.angle_errors_rad),
         "reported_std_deg": _rms_deg(blind.angle_std_rad),
         "cramer_rao_deg": _rms_deg(bound_rad),
     }

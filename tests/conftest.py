@@ -1,7 +1,11 @@
 import os
+import signal
+import sys
 from pathlib import Path
 
 import pytest
+
+from uvtomo.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -14,3 +18,18 @@ def shared_data():
         refuse = pytest.fail if os.environ.get("UVTOMO_REQUIRE_DATA") == "1" else pytest.skip
         refuse(f"the real inputs are not in {folder}; set UVTOMO_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def uvtomo(monkeypatch, capsys):
+    """Run the command in this process; give its exit status and what it printed."""
+
+    def run(arguments):
+        monkeypatch.setattr(sys, "argv", ["uvtomo", *arguments.split()])
+        before = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as stop:
+            main()
+        signal.signal(signal.SIGTERM, before)
+        return stop.value.code, "".join(capsys.readouterr())
+
+    return run

@@ -171,8 +171,9 @@ def test_rows_share_their_angles():
     first, angles = views_of(spots())
     second, _ = views_of(spots(seed=1), seed=1, angles=angles)
     result = uvtomo.reconstruct(np.stack([first, second], axis=1))
-    for image, truth in zip(result.image, (spots(), spots(seed=1)), strict=True):
-        assert scoring.score(image, result.angles_rad, truth, angles).error < 0.01
+    turned = scoring.score(result, angles_rad=angles).image
+    for image, truth in zip(turned, (spots(), spots(seed=1)), strict=True):
+        assert scoring.relative_error(image, truth) < 0.01
 
 
 @pytest.mark.parametrize("name", ["slice", "projection"])
@@ -181,4 +182,4 @@ def test_the_ribosome_at_full_size(shared_data, name):
     views, angles = views_of(image, 5000)
     result = uvtomo.reconstruct(views)
     assert result.trusted
-    assert scoring.score(result.image, result.angles_rad, image, angles).error < 0.002
+    assert scoring.score(result, image=image, angles_rad=angles).error < 0.002

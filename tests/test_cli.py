@@ -15,7 +15,6 @@ from PIL import Image
 from scan_files import write_hdf5
 from skimage.transform import iradon
 
-from uvtomo.cli import main
 from uvtomo.scoring import angle_errors_rad
 
 VIEWS, ANGLES_RAD = noisy_views(200, 64)
@@ -29,21 +28,6 @@ def folder(tmp_path, monkeypatch):
     np.save("views.npy", VIEWS)
     np.savetxt("angles.txt", np.degrees(ANGLES_RAD))
     return tmp_path
-
-
-@pytest.fixture
-def uvtomo(monkeypatch, capsys):
-    """Run the command in this process; give its exit status and what it printed."""
-
-    def run(arguments):
-        monkeypatch.setattr(sys, "argv", ["uvtomo", *arguments.split()])
-        before = signal.getsignal(signal.SIGTERM)
-        with pytest.raises(SystemExit) as stop:
-            main()
-        signal.signal(signal.SIGTERM, before)
-        return stop.value.code, "".join(capsys.readouterr())
-
-    return run
 
 
 def table(folder):

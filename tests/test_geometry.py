@@ -24,7 +24,7 @@ def test_the_axis_is_found(span, offset, known):
     result = uvtomo.reconstruct(moved(views, offset), angles_rad=angles if known else None)
     assert result.trusted
     assert result.centre == pytest.approx(80 + offset, abs=0.1)
-    assert scoring.score(result.image, result.angles_rad, image, angles).error < 0.01
+    assert scoring.score(result, image=image, angles_rad=angles).error < 0.01
 
 
 @pytest.mark.parametrize("reach", [0.7, 0.97])
@@ -46,7 +46,7 @@ def test_a_sloping_background_is_subtracted():
     views, angles = views_of(image)
     result = uvtomo.reconstruct(views + np.linspace(5, 7, 128))
     assert "background" in result.steps[0]
-    assert scoring.score(result.image, result.angles_rad, image, angles).error < 0.005
+    assert scoring.score(result, image=image, angles_rad=angles).error < 0.005
 
 
 def test_beam_hardening_does_not_bend_the_angles():
@@ -66,7 +66,12 @@ def test_shifts_are_estimated(known):
         moved(views, shifts), shifts=True, angles_rad=angles if known else None
     )
     assert result.trusted
-    assert error_deg(result.angles_rad, angles) < 0.3
+    if known:
+        assert np.array_equal(result.angles_rad, angles)
+    else:
+        assert error_deg(result.angles_rad, angles) < 0.3
+    steady = uvtomo.reconstruct(views, angles_rad=angles).image
+    assert scoring.score(result, image=steady, angles_rad=angles).error < 0.01
     assert np.std(result.centre + result.shifts_px - 48 - shifts) < 0.25
 
 
@@ -79,7 +84,7 @@ def test_junk_is_marked_and_left_out(known):
     result = uvtomo.reconstruct(views, angles_rad=angles if known else None)
     assert result.trusted
     assert np.flatnonzero(~result.used).tolist() == list(range(40))
-    assert scoring.score(result.image, result.angles_rad[40:], spots(), angles[40:]).error < 0.01
+    assert scoring.score(result, image=spots(), angles_rad=angles).error < 0.01
 
 
 def test_a_thin_tip_outside_the_field_costs_no_accuracy():

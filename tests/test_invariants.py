@@ -46,9 +46,9 @@ def test_scaling_the_views_only_scales_the_image_and_the_noise(plain, scale):
 def test_turning_the_object_leaves_the_angles_and_the_error(plain, turn, sign):
     image = scoring.turn_image(spots(64), Alignment(sign, turn))
     result = uvtomo.reconstruct(views_of(image, angles=ANGLES)[0])
-    error = scoring.score(result.image, result.angles_rad, image, ANGLES).error
+    error = scoring.score(result, image=image, angles_rad=ANGLES).error
     assert error_deg(result.angles_rad, plain.angles_rad) < 0.5
-    assert error < 3 * scoring.score(plain.image, plain.angles_rad, spots(64), ANGLES).error
+    assert error < 3 * scoring.score(plain, image=spots(64), angles_rad=ANGLES).error
 
 
 @pytest.mark.parametrize(

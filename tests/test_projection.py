@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from skimage.data import shepp_logan_phantom
@@ -6,8 +8,9 @@ from skimage.transform import iradon, radon, resize
 from uvtomo import scoring
 from uvtomo.arrays import disc_mask
 from uvtomo.errors import InputError
+from uvtomo.model.geometry import Geometry
 from uvtomo.operators.nufft import BACKENDS
-from uvtomo.operators.parallel import project
+from uvtomo.operators.parallel import ParallelProjector, project
 from uvtomo.simulation import simulate
 
 ANGLES = np.random.default_rng(0).uniform(0, 2 * np.pi, 40)
@@ -88,7 +91,28 @@ def test_scoring_undoes_a_rotation_and_a_reflection(sign, size):
     angles = np.linspace(0, 2 * np.pi, 200, endpoint=False)
     blind = sign * angles + 1.0
     image = iradon(project(truth, angles).T, np.degrees(blind))
-    result = scoring.score(image, blind, truth, angles)
+    found = SimpleNamespace(image=image, angles_rad=blind, used=np.ones(200, bool))
+    result = scoring.score(found, image=truth, angles_rad=angles)
     assert scoring.relative_error(image, truth) > 0.5
     assert result.error < 1e-3
-    assert result.rms_angle_error_deg < 1e-6
+    assert np.abs(result.angle_errors_rad).max() < 1e-8
+
+
+@pytest.mark.parametrize("nufft", ["finufft", "pynufft"])
+@pytest.mark.parametrize(("width", "size"), [(48, 48), (49, 40), (40, 51)])
+def test_the_projector_has_an_exact_adjoint(width, size, nufft):
+    rng = np.random.default_rng(0)
+    geometry = Geometry(width, rng.uniform(0, 7, 30), width / 2 + 2.3, rng.normal(0, 2, 30))
+    projector = ParallelProjector(geometry, size, nufft)
+    image = rng.normal(size=(size, size))
+    views = projector.forward(image) + rng.normal(0, 5, (30, width))
+    assert np.vdot(projector.forward(image), views) == pytest.approx(
+        np.vdot(image, projector.adjoint(views)), rel=2e-5
+    )
+
+
+def test_the_projector_puts_the_axis_where_the_geometry_says():
+    y, x = np.mgrid[-24:24, -24:24]
+    geometry = Geometry(48, np.arange(3.0), 27.5, np.array([0, -2, 1.25]))
+    views = ParallelProjector(geometry).forward(np.exp(-(x**2 + y**2) / 20))
+    assert views @ np.arange(48) / views.sum(axis=1) == pytest.approx([27.5, 25.5, 28.75], abs=0.01)

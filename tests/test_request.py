@@ -13,12 +13,12 @@ VIEWS, ANGLES = views_of(spots(32), 30)
 PACKAGE = Path(uvtomo.__file__).parent
 # A module may import from its own line or an earlier one.
 LAYERS = [
-    "errors threads mapped limits arrays",
-    "fourier sampling",
-    "scans simulation data",
-    "angles",
-    "paper scoring",
-    "request result imaging stages pipeline",
+    "errors threads mapped limits arrays statistics",
+    "sampling model",
+    "operators preprocess ordering data",
+    "imaging methods simulation scoring",
+    "verdict options",
+    "api",
     "io",
     "cli __init__ __main__",
 ]
@@ -36,7 +36,8 @@ LAYERS = [
         (VIEWS.astype(complex), {}, "real numbers"),
         ([[1, 2], [3]], {}, "regular array"),
         (np.where(np.arange(30)[:, None] == 7, np.nan, VIEWS), {}, "view 7 holds NaN"),
-        (np.stack([VIEWS] * 17, axis=1), {}, "17 rows"),
+        (VIEWS, {"out": np.empty((31, 31))}, "shape .32, 32."),
+        (VIEWS, {"method": lambda views, rng: ANGLES[1:]}, "method returned has 29 angles"),
         (VIEWS, {"method": "best"}, "auto, paper"),
         (VIEWS, {"nufft": "fft"}, "finufft, pynufft"),
         (VIEWS, {"distribution": "normal"}, "vonmises"),
@@ -73,4 +74,4 @@ def test_imports_run_one_way_and_no_method_imports_the_scoring():
         own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
         for part in imported_parts(path):
             assert layer[part] <= layer[own], f"{path} imports {part}"
-            assert part != "scoring", f"{path} imports the scoring"
+            assert part != "scoring" or own in ("cli", "__init__"), f"{path} imports the scoring"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from uvtomo.threads import alongside, parallel_map
+from uvtomo.threads import parallel_map
 
 
 @pytest.fixture(autouse=True, params=["1", "3"])
@@ -14,14 +14,11 @@ def squares():
     return parallel_map(lambda n: n * n, range(5))
 
 
-def test_maps_nest_inside_each_other_and_inside_a_pair_of_jobs():
+def test_maps_nest_inside_each_other():
     expected = [0, 1, 4, 9, 16]
     assert parallel_map(lambda _: squares(), range(8)) == [expected] * 8
-    assert alongside(squares, lambda: squares()[::-1]) == (expected, expected[::-1])
 
 
 def test_an_error_on_any_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         parallel_map(lambda n: 1 / (n - 3), range(5))
-    with pytest.raises(ZeroDivisionError):
-        alongside(squares, lambda: 1 / 0)

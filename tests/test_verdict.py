@@ -100,3 +100,9 @@ def test_a_missing_wedge_is_a_warning_and_not_a_doubt():
     assert result.trusted
     assert error_deg(result.angles_rad, angles) < 0.5
     assert re.search("missing wedge: no view falls in (39|40|41)°", result.warnings[0])
+
+
+def test_a_distribution_beside_known_angles_is_not_ignored_in_silence():
+    views, angles = views_of(spots())
+    result = uvtomo.reconstruct(views, angles_rad=angles, distribution="even:360")
+    assert result.warnings == ("The angles are known, so the distribution was ignored.",)

@@ -10,15 +10,30 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from uvtomo.api import reconstruct
     from uvtomo.errors import InputError
+    from uvtomo.model.finding import Finding
     from uvtomo.model.result import Result
     from uvtomo.operators.parallel import project
     from uvtomo.preprocess.prepare import prepare
     from uvtomo.sampling.signal import reconstruct_signal
+    from uvtomo.scoring import Score, score
 
-__all__ = ["InputError", "Result", "prepare", "project", "reconstruct", "reconstruct_signal"]
+__all__ = [
+    "Finding",
+    "InputError",
+    "Result",
+    "Score",
+    "prepare",
+    "project",
+    "reconstruct",
+    "reconstruct_signal",
+    "score",
+]
 
 _HOMES = {
+    "Finding": "model.finding",
     "InputError": "errors",
+    "Score": "scoring",
+    "score": "scoring",
     "Result": "model.result",
     "prepare": "preprocess.prepare",
     "project": "operators.parallel",

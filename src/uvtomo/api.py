@@ -1,29 +1,62 @@
-"""``reconstruct``: the stages in order."""
+"""``reconstruct``: solve for the geometry, form the image, judge the result."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from uvtomo.arrays import FloatArray
-from uvtomo.imaging.form import form_images
-from uvtomo.methods import stages
-from uvtomo.model.problem import check_request
-from uvtomo.model.result import Result, angle_histogram
-from uvtomo.model.views import open_scan
-from uvtomo.preprocess.survey import survey_scan
-from uvtomo.threads import alongside
-from uvtomo.verdict.judge import coverage_warnings
+from uvtomo.imaging.form import form_slice, form_slices
+from uvtomo.imaging.volume import Tally, check_out, fill
+from uvtomo.methods.choice import choose_method
+from uvtomo.model.result import Result, assemble
+from uvtomo.model.stack import ArrayStack, Stack
+from uvtomo.options import Options
+from uvtomo.preprocess.bands import band_means, choose_bands
+from uvtomo.preprocess.survey import open_views
+from uvtomo.verdict.judge import judge
+
+Store: TypeAlias = Callable[[Iterator[FloatArray]], FloatArray]
+
+
+def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], object]) -> Result:
+    """Reconstruct a stack. ``store`` takes the slices as they come, and returns the image."""
+    # One BLAS thread keeps every sum in one order, whatever the number of cores.
+    with threadpool_limits(1, "blas"):
+        announce("Surveying the views")
+        bands = choose_bands(stack)
+        problem = options.problem(band_means(stack, bands))
+
+        announce("Checking the angles" if problem.known else "Finding the angles")
+        solution = choose_method(problem, options.method)(problem)
+
+        announce("Forming the image")
+        imager, tally = "paper" if options.method == "paper" else "wiener", Tally(bands)
+        slices = form_slices(
+            stack, problem.views, solution.geometry, solution.used, imager, options.nufft
+        )
+        image = store(tally.images(slices))
+
+        findings = judge(problem, solution)
+    return assemble(
+        problem,
+        solution,
+        findings,
+        image=image,
+        method=options.method_name,
+        image_steps=tally.steps(),
+        noise_std=tally.noise_std,
+        resolution_px=tally.resolution_px,
+    )
 
 
 def reconstruct(
     sinogram: ArrayLike,
     *,
-    method: str = "auto",
+    method: str | Callable[..., ArrayLike] = "auto",
     distribution: Any = None,
     angles_rad: ArrayLike | None = None,
     initial_angles_rad: ArrayLike | None = None,
@@ -31,14 +64,16 @@ def reconstruct(
     shifts: bool = False,
     seed: int = 0,
     nufft: str = "finufft",
+    out: NDArray[Any] | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Result:
-    """Reconstruct an image from parallel-beam views, finding their angles if they are not given.
+    """Reconstruct an image from its views, finding their angles if they are not given.
 
     Args:
-        sinogram: Line integrals, (views, width), in any order; it may be memory-mapped. With
-            shape (views, rows, width), a few rows share their angles and each gets an image.
-        method: ``"auto"``, or ``"paper"`` for algorithm RA of Shah et al.
+        sinogram: Line integrals, (views, width) or (views, rows, width), in any order and of any
+            height; it may be memory-mapped. The rows share their angles, and each gets an image.
+        method: ``"auto"``; ``"paper"`` for algorithm RA of Shah et al.; or a function
+            ``(views, rng) -> angles_rad``, which gets (views, width) in the input's units.
         distribution: ``"uniform"``, ``"vonmises:KAPPA[:MEAN_DEG]"``, ``"even:180"``,
             ``"even:360"``, a quantile function to radians, or an object with one as ``ppf``.
             ``"paper"`` needs it, and takes uniform if it is left out. ``"auto"`` imposes equal
@@ -49,61 +84,32 @@ def reconstruct(
         shifts: Whether to estimate a sideways shift for each view.
         seed: The same input and seed give the same result.
         nufft: ``"finufft"`` or ``"pynufft"``, for the transform that forms the image.
+        out: A float array of the image's shape, such as a memory map, to write the image into.
         progress: Called with the name of each stage as it starts.
 
     Raises:
         InputError: The input cannot be used. A doubtful result is returned, not raised: see
             ``Result.trusted``.
     """
-    announce = progress or (lambda stage: None)
-    scan, request = check_request(
-        sinogram, method, distribution, angles_rad, initial_angles_rad, centre, shifts, seed, nufft
-    )
-    # The library spreads its own blocks over the cores, in a way that does not change the sums.
-    with threadpool_limits(1, "blas"):
-        announce("Surveying the views")
-        survey = survey_scan(scan, request.order)
-
-        announce("Finding the angles" if angles_rad is None else "Checking the angles")
-        if request.angles_rad is not None:
-            geometry = stages.check_angles(survey, request.angles_rad, request)
-        elif method == "paper":
-            geometry = stages.check_angles(survey, stages.paper_angles(survey, request), request)
-        else:
-            geometry = stages.apply_knowledge(stages.find_angles(survey, request), request)
-
-        announce("Forming the image")
-        scan, used = geometry.scan, geometry.used
-        views = request.order[used[request.order]]
-        if not used[survey.sample].all():
-            scan = survey_scan(scan, views).scan  # Junk may have passed for background.
-        form = partial(form_images, scan, geometry.angles_rad, views, method, nufft)
-        formed, verdict = alongside(form, geometry.judge)
-    images, resolution_px = formed
-    coverage = coverage_warnings(geometry.angles_rad[used], verdict, request.find_centre)
-    return Result(
-        image=images[0] if np.ndim(sinogram) == 2 else images,
-        angles_rad=geometry.angles_rad,
-        angle_std_rad=geometry.std_rad,
-        used=used,
-        shifts_px=scan.shifts_px,
-        trusted=verdict.trusted,
-        reasons=verdict.reasons,
-        warnings=(*scan.warnings(), *coverage),
-        steps=(*scan.steps(request.find_centre), *geometry.steps()),
-        distribution=angle_histogram(geometry.angles_rad[used]),
-        noise_std=float(np.median(survey.noise) * scan.scale),
-        resolution_px=resolution_px,
-        centre=scan.centre,
+    options = Options(
         method=method,
+        distribution=distribution,
+        angles_rad=angles_rad,
+        initial_angles_rad=initial_angles_rad,
+        centre=centre,
+        shifts=shifts,
+        seed=seed,
+        nufft=nufft,
     )
+    stack = ArrayStack(sinogram)
+    _, rows, width = stack.shape
+    out = check_out(out, (width, width) if stack.is_flat else (rows, width, width))
+    return run(stack, options, partial(fill, out), progress or (lambda stage: None))
 
 
 def reconstruct_slice(sinogram: ArrayLike, result: Result) -> FloatArray:
-    """Reconstruct one more row of a scan, with the angles, axis and shifts of ``result``."""
-    scan, order = open_scan(sinogram, np.random.default_rng(0))
-    scan = replace(scan, centre=result.centre, shifts_px=result.shifts_px)
-    views = order[result.used[order]]
+    """Reconstruct one more row of a scan, with the geometry of ``result``."""
     with threadpool_limits(1, "blas"):
-        scan = survey_scan(scan, views).scan
-        return form_images(scan, result.angles_rad, views, result.method, "finufft")[0][0]
+        views = open_views(ArrayStack(sinogram).values, np.random.default_rng(0), result.used)
+        imager = "paper" if result.method == "paper" else "wiener"
+        return form_slice(views, 0, result.geometry, result.used, imager, "finufft").image

@@ -23,16 +23,11 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
-def parallel_map(
-    function: Callable[[Item], Value], items: Iterable[Item], worthwhile: bool = True
-) -> list[Value]:
-    """Map over threads, in order. NumPy, SciPy and FINUFFT release the lock while they work.
-
-    Callers say when the work is too small to be ``worthwhile``. The results are the same.
-    """
+def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
+    """Map over threads, in order. NumPy, SciPy and FINUFFT release the lock while they work."""
     items = list(items)
     workers = min(thread_count(), len(items))
-    if not worthwhile or workers <= 1 or _INSIDE.get():
+    if workers <= 1 or _INSIDE.get():
         return [function(item) for item in items]
     results: dict[int, Value] = {}
     queue = iter(enumerate(items))
@@ -53,15 +48,6 @@ def parallel_map(
         if not helper.cancel():
             helper.result()
     return [results[index] for index in range(len(items))]
-
-
-def alongside(first: Callable[[], Item], second: Callable[[], Value]) -> tuple[Item, Value]:
-    """Do two jobs at once, if there is a thread to spare. Either may hold maps of its own."""
-    if thread_count() == 1 or _INSIDE.get():
-        return first(), second()
-    helper = _pool(os.getpid()).submit(second)
-    value = first()
-    return value, second() if helper.cancel() else helper.result()
 
 
 @lru_cache(maxsize=1)

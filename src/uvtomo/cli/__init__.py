@@ -14,8 +14,7 @@ from uvtomo.errors import InputError
 
 FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
 
-Method = StrEnum("Method", ["auto", "paper"])
-Views = StrEnum("Views", ["rows", "columns"])
+ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
 Values = StrEnum("Values", ["auto", "absorption", "transmission"])
 AngleUnit = StrEnum("AngleUnit", ["degrees", "radians"])
 
@@ -60,8 +59,13 @@ def reconstruct(
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
     method: Annotated[
-        Method, Option(help="'paper' is the published algorithm, and needs --distribution.")
-    ] = Method.auto,
+        str,
+        Option(
+            metavar="auto|paper|FILE.py",
+            help="'paper' is the published algorithm, and needs --distribution. A file defines "
+            "angles(views, rng) or order(views, rng).",
+        ),
+    ] = "auto",
     distribution: Annotated[
         str,
         Option(
@@ -85,7 +89,7 @@ def reconstruct(
     ] = None,
     shifts: Annotated[bool, Option("--shifts", help="Estimate a shift for each view.")] = False,
     views: Annotated[
-        Views | None,
+        ViewsAlong | None,
         Option(help="Views lie along the first axis, or along the last.  [default: rows]"),
     ] = None,
     dataset: Annotated[
@@ -137,6 +141,23 @@ def simulate(
     from uvtomo.cli.simulate_job import run
 
     run(image, output, angles_out, count=count, noise=noise, kappa=kappa, seed=seed, force=force)
+
+
+@app.command()
+def score(
+    folder: Annotated[Path, Argument(metavar="DIR", help="What reconstruct wrote.")],
+    image: Annotated[
+        str | None, Option(metavar="FILE", help="The true image, as for simulate.")
+    ] = None,
+    angles: Annotated[Path | None, Option(metavar="FILE", help="The true angles.")] = None,
+    angle_unit: Annotated[
+        AngleUnit | None, Option(help="Unit of the angle file.  [default: degrees]")
+    ] = None,
+) -> None:
+    """Compare a result with the truth, up to a rotation and a reflection."""
+    from uvtomo.cli.score_job import print_score
+
+    print_score(folder, image, angles, angle_unit)
 
 
 def main() -> None:

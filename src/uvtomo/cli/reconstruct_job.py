@@ -5,13 +5,10 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import tifffile
-from numpy.typing import NDArray
 
-from uvtomo.api import reconstruct, reconstruct_slice
+from uvtomo import api
 from uvtomo.arrays import FloatArray
 from uvtomo.cli.progress import Stages
 from uvtomo.errors import InputError
@@ -19,8 +16,12 @@ from uvtomo.io import outputs
 from uvtomo.io.angle_files import read_angles
 from uvtomo.io.atomic import atomic_files, check_writable
 from uvtomo.io.readers import read_scan
+from uvtomo.methods.user import AngleFinder, load_method
+from uvtomo.model.finding import texts
 from uvtomo.model.result import Result
-from uvtomo.preprocess.bands import band_means, choose_bands
+from uvtomo.model.stack import Stack
+from uvtomo.options import METHODS, Options
+from uvtomo.preprocess.bands import choose_bands
 from uvtomo.preprocess.prepare import Preparation
 from uvtomo.sampling.distributions import parse_distribution
 
@@ -64,6 +65,8 @@ def run(source: Path, folder: Path, request: Request, force: bool) -> bool:
         print(step)
     for warning in result.warnings:
         print(f"uvtomo: warning: {warning}", file=sys.stderr)
+    for note in texts(result.findings, "note"):
+        print(f"Note: {note}")
     print("Trusted." if result.trusted else "Doubtful.", *result.reasons)
     print(f"Wrote {', '.join(OUTPUTS)} to {folder}")
     return bool(result.trusted)
@@ -82,24 +85,26 @@ def _reconstruct_into(
 
     stages.start("Preparing the views")
     preparation = Preparation(scan.views, scan.flats, scan.darks, request.values)
-    bands = choose_bands(preparation)
-    sinograms = band_means(preparation, bands)
-    result = reconstruct(
-        sinograms,
-        method=str(request.method),
-        distribution=None if request.distribution == "unknown" else request.distribution,
+    options = Options(
+        method=_method(request),
+        distribution=request.distribution,
         angles_rad=known_rad,
         initial_angles_rad=initial_rad,
         centre=request.centre,
         shifts=request.shifts,
         seed=request.seed,
-        progress=stages.start,
     )
+    _, rows, width = preparation.shape
 
-    _, rows, width = preparation.counts.shape
-    outputs.write_image(image_path, _slices(preparation, bands, result, stages), rows, width)
+    def store(images: Iterator[FloatArray]) -> FloatArray:
+        if rows > 1:
+            images = stages.track("Reconstructing the slices", images, rows)
+        outputs.write_image(image_path, images, rows, width)
+        return tifffile.memmap(image_path, mode="r")
+
+    result = api.run(preparation, options, store, stages.start)
     stages.start("Writing")
-    steps = [*scan.notes, *preparation.steps, *_band_steps(bands, rows), *result.steps]
+    steps = [*scan.notes, *preparation.steps, *result.steps]
     outputs.write_angles(angles_path, result, scan.names, initial_rad)
     details = {
         "width": width,
@@ -110,46 +115,25 @@ def _reconstruct_into(
         "uvtomo_version": version("uvtomo"),
     }
     outputs.write_report(report_path, result, details)
-    _summarise(summary_path, source, image_path, sinograms, bands, result, initial_rad)
+    _summarise(summary_path, source, preparation, result, initial_rad)
     return result, steps
 
 
-def _slices(
-    preparation: Preparation, bands: list[range], result: Result, stages: Stages
-) -> Iterator[FloatArray]:
-    """Yield the image of each detector row, holding one at a time."""
-    _, rows, width = preparation.counts.shape
-    if len(bands) == rows:
-        yield from np.reshape(result.image, (rows, width, width))
-        return
-    for sinogram in stages.track(
-        "Reconstructing the slices", preparation.sinograms(range(rows)), rows
-    ):
-        yield reconstruct_slice(sinogram, result)
-
-
-def _band_steps(bands: list[range], rows: int) -> list[str]:
-    if rows == 1:
-        return []
-    spans = ", ".join(f"{b[0]}-{b[-1]}" if len(b) > 1 else str(b[0]) for b in bands)
-    return [f"Took the geometry of all {rows} slices from detector rows {spans} together."]
+def _method(request: Request) -> str | AngleFinder:
+    if request.method in METHODS:
+        return request.method
+    distribution = None if request.distribution == "unknown" else request.distribution
+    return load_method(request.method, distribution)
 
 
 def _summarise(
-    path: Path,
-    source: Path,
-    image_path: Path,
-    sinograms: NDArray[Any],
-    bands: list[range],
-    result: Result,
-    initial_rad: FloatArray | None,
+    path: Path, source: Path, stack: Stack, result: Result, initial_rad: FloatArray | None
 ) -> None:
-    """Draw the middle band, and the written slice at its middle."""
+    """Draw a row in the middle of the sample."""
     from uvtomo.io.summary import write_summary
 
-    middle = len(bands) // 2
-    row = bands[middle][len(bands[middle]) // 2]
-    title = source.resolve().name
-    if sinograms.ndim == 3:
-        sinograms, title = sinograms[:, middle], f"{title}, slice {row}"
-    write_summary(path, title, sinograms, tifffile.imread(image_path, key=row), result, initial_rad)
+    bands = choose_bands(stack)
+    band = bands[len(bands) // 2]
+    row = band[len(band) // 2]
+    sinogram = next(stack.sinograms(range(row, row + 1)))
+    write_summary(path, source.resolve().name, sinogram, row, result, initial_rad)

@@ -14,7 +14,8 @@ from scipy import fft
 
 from uvtomo.arrays import ComplexArray, FloatArray, IntArray, blocks
 from uvtomo.operators.nufft import tolerance
-from uvtomo.operators.parallel import view_spectra
+from uvtomo.operators.spokes import view_spectra
+from uvtomo.statistics import circular_gaps
 from uvtomo.threads import parallel_map
 
 RINGS_PER_BLOCK = 32
@@ -72,7 +73,7 @@ def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> R
         density += _with_mirrors(ones, angles_rad, len(density) - 1)
         count += 2 * len(views)
     directions_rad = np.flatnonzero(seen) * np.pi / DIRECTIONS
-    gaps_rad = np.diff(directions_rad, prepend=directions_rad[-1] - np.pi)
+    gaps_rad = circular_gaps(directions_rad, np.pi)
     return RingSums(length, count, mean, 2 * power / count, harmonics, density, gaps_rad)
 
 

@@ -10,7 +10,8 @@ from uvtomo.arrays import FloatArray, disc_mask
 from uvtomo.imaging.ring_fit import RingFit, fit_rings, spoke_spectra
 from uvtomo.imaging.ring_sums import sum_rings
 from uvtomo.operators.nufft import get_backend
-from uvtomo.operators.parallel import spoke_points, view_spectra
+from uvtomo.operators.ramp import ramp_filter
+from uvtomo.operators.spokes import spoke_points, view_spectra
 from uvtomo.threads import parallel_map
 
 TAPER_PX = 8
@@ -58,10 +59,7 @@ def backproject(views: FloatArray, size: int, nufft: str = "finufft") -> FloatAr
     """Filter and backproject views at even angles over a half turn, with one NUFFT."""
     length = 2 * fft.next_fast_len(size // 2 + TAPER_PX, real=True)
     padded = 2 * fft.next_fast_len((views.shape[1] + length) // 2, real=True)
-    # The ramp is sampled in space, not in frequency, which keeps the mean level right.
-    lags = np.abs(fft.fftfreq(padded, 1 / padded))
-    kernel = np.where(lags % 2 == 1, -1 / (np.pi * np.maximum(lags, 1)) ** 2, 0.25 * (lags == 0))
-    ramp = fft.rfft(kernel).real.astype(np.float32)
+    ramp = ramp_filter(padded).astype(np.float32)
     positions = fft.fftfreq(length, 1 / length).astype(int)
     edge = np.clip((length / 2 - np.abs(positions)) / TAPER_PX, 0, 1)
     taper = (np.sin(np.pi / 2 * edge) ** 2).astype(np.float32)

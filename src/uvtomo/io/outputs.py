@@ -4,6 +4,7 @@ import csv
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -70,6 +71,7 @@ def write_report(path: Path, result: Result, run: Mapping[str, Any]) -> None:
         "trusted": result.trusted,
         "reasons": result.reasons,
         "warnings": result.warnings,
+        "findings": [asdict(finding) for finding in result.findings],
         "method": result.method,
         "views": len(result.used),
         "views_used": np.count_nonzero(result.used),

@@ -12,11 +12,13 @@ from matplotlib.ticker import MultipleLocator
 from numpy.typing import NDArray
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, disc_mask, wrap
-from uvtomo.mapped import spread
+from uvtomo.mapped import load, spread
 from uvtomo.model.result import Result
+from uvtomo.statistics import circular_gaps
 
 MOST_VIEWS = 1000  # Drawn in a sinogram; more would not show.
 MOST_POINTS = 5000
+FLATTEST = 4  # A volume with a greater ratio of width to height is drawn stretched.
 BLUE, ORANGE, NO_VIEWS = "#0072B2", "#D55E00", "#CFE6F5"
 
 
@@ -24,11 +26,11 @@ def write_summary(
     path: Path,
     title: str,
     sinogram: NDArray[Any],
-    image: FloatArray,
+    row: int,
     result: Result,
     initial_rad: FloatArray | None,
 ) -> None:
-    """Draw ``(views, width)`` as given and as sorted, the image, the angles and the verdict."""
+    """Draw a ``row`` of the views as given and sorted, the image, the angles and the verdict."""
     figure = Figure(figsize=(15, 9), dpi=100, layout="constrained")
     axes = figure.subplot_mosaic(
         [["given", "sorted", "image", "image"], ["histogram", "detail", "verdict", "verdict"]],
@@ -37,15 +39,38 @@ def write_summary(
     )
     figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
     _draw_sinograms(axes["given"], axes["sorted"], sinogram, result)
-    low, high = np.quantile(image[disc_mask(len(image))], [0.001, 0.9995])
-    shown = axes["image"].imshow(image, cmap="gray", vmin=low, vmax=high)
-    axes["image"].set(title="Image", xlabel="column", ylabel="row")
-    figure.colorbar(shown, ax=axes["image"], label="line integral per pixel")
+    _draw_image(figure, axes["image"], result.image, row)
     _draw_histogram(axes["histogram"], result)
     _draw_detail(axes["detail"], result, initial_rad)
     _draw_verdict(axes["verdict"], result)
     with warnings.catch_warnings(action="ignore"):  # A file name may use glyphs the font lacks.
         figure.savefig(path, format="png")
+
+
+def _draw_image(figure: Figure, axes: Axes, image: FloatArray, row: int) -> None:
+    """Draw the image, or three planes of a volume that cross at the middle of a slice's mass."""
+    page = np.asarray(image[row] if image.ndim == 3 else image)
+    low, high = np.quantile(page[disc_mask(len(page))], [0.001, 0.9995])
+    style: dict[str, Any] = {"cmap": "gray", "vmin": low, "vmax": high}
+    if image.ndim == 3:
+        bright = np.nonzero(page >= (low + high) / 2)
+        y, x = (int(np.median(side)) if len(side) else len(page) // 2 for side in bright)
+        axes.set_axis_off()
+        planes = (
+            (load(image[:, y]), f"Row {y}", "column"),
+            (load(image[:, :, x]), f"Column {x}", "row"),
+        )
+        for (plane, title, across), bottom in zip(planes, (0.56, 0.02), strict=True):
+            side = axes.inset_axes((0.68, bottom, 0.32, 0.42))
+            flat = len(plane) < len(page) / FLATTEST
+            side.imshow(plane, aspect="auto" if flat else "equal", **style)
+            side.set(title=title, xlabel=across, ylabel="slice")
+        shown = (main := axes.inset_axes((0, 0, 0.58, 1))).imshow(page, **style)
+        main.set(title=f"Slice {row}", xlabel="column", ylabel="row")
+    else:
+        shown = axes.imshow(page, **style)
+        axes.set(title="Image", xlabel="column", ylabel="row")
+    figure.colorbar(shown, ax=axes, label="line integral per pixel")
 
 
 def _draw_sinograms(given: Axes, ordered: Axes, sinogram: NDArray[Any], result: Result) -> None:
@@ -74,7 +99,7 @@ def _nearest_views(result: Result) -> tuple[FloatArray, IntArray, BoolArray]:
     used = np.flatnonzero(result.used)
     used = used[np.argsort(result.angles_rad[used] % TURN)]
     angles_rad = result.angles_rad[used] % TURN
-    gaps = np.diff(angles_rad, prepend=angles_rad[-1] - TURN)
+    gaps = circular_gaps(angles_rad)
     if gaps.max() > TURN / 12:  # Start after a wide gap, so that a half turn is in one piece.
         used = np.roll(used, -gaps.argmax())
         angles_rad = np.r_[angles_rad[gaps.argmax() :], angles_rad[: gaps.argmax()] + TURN]

@@ -1,11 +1,16 @@
 """What a reconstruction returns."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray
+from uvtomo.model.finding import Finding, texts
+from uvtomo.model.geometry import Geometry
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
 
 
 class AngleHistogram(NamedTuple):
@@ -44,7 +49,8 @@ class Result:
         noise_std: The noise of one sample, in the sinogram's units.
         resolution_px: The finest period that the image holds above its noise.
         centre: The column of the rotation axis in the input.
-        method: ``"auto"`` or ``"paper"``.
+        method: ``"auto"``, ``"paper"``, or the name of the caller's own.
+        findings: All that the checks found; ``trusted``, ``reasons`` and ``warnings`` follow.
     """
 
     image: FloatArray = field(repr=False)
@@ -61,3 +67,50 @@ class Result:
     resolution_px: float
     centre: float
     method: str
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
+
+    @property
+    def geometry(self) -> Geometry:
+        """The angles, the axis and the shifts, as the imagers take them."""
+        return Geometry(self.image.shape[-1], self.angles_rad, self.centre, self.shifts_px)
+
+
+def assemble(
+    problem: Problem,
+    solution: Solution[Any],
+    findings: Sequence[Finding],
+    image_steps: Sequence[str],
+    **image_fields: Any,
+) -> Result:
+    """Lay a solution and its verdict out as the public record."""
+    geometry, doubts = solution.geometry, texts(findings, "doubt")
+    return Result(
+        angles_rad=geometry.angles_rad,
+        angle_std_rad=solution.std_rad,
+        used=solution.used,
+        shifts_px=geometry.shifts_px,
+        trusted=not doubts,
+        reasons=doubts or texts(findings, "ground"),
+        warnings=texts(findings, "warning"),
+        steps=(*_corrections(problem, solution), *image_steps),
+        distribution=angle_histogram(geometry.angles_rad[solution.used]),
+        centre=geometry.centre,
+        findings=tuple(findings),
+        **image_fields,
+    )
+
+
+def _corrections(problem: Problem, solution: Solution[Any]) -> Iterator[str]:
+    background, geometry = problem.views.background, solution.geometry
+    if background is not None and background.profile.any():
+        level = background.profile.mean() * problem.views.scale
+        yield f"Subtracted a background of {level:.3g}, measured beside the sample."
+    if background is not None and background.gauge.any():
+        yield "Levelled a drift of the flux from view to view."
+    if problem.find_centre:
+        yield f"Found the rotation centre at column {geometry.centre:.2f}."
+    if geometry.shifts_px.any():
+        yield f"Shifted each view, by {np.median(np.abs(geometry.shifts_px)):.2f} px typically."
+    yield from solution.steps
+    if junk := np.count_nonzero(~solution.used):
+        yield f"Left out {junk} of {len(geometry)} views, which do not fit the others."

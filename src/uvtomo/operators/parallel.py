@@ -1,10 +1,13 @@
-"""Parallel-beam projection by the Fourier slice theorem."""
+"""Parallel-beam projection by the Fourier slice theorem, and its exact adjoint."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
 from uvtomo.arrays import (
+    TURN,
     ComplexArray,
     FloatArray,
     angle_vector,
@@ -13,34 +16,63 @@ from uvtomo.arrays import (
     real_array,
 )
 from uvtomo.errors import InputError
+from uvtomo.model.geometry import Geometry
 from uvtomo.operators.nufft import get_backend
+from uvtomo.operators.spokes import spoke_points
 
-POINTS_PER_BLOCK = 2_000_000
+POINTS_PER_BLOCK = 2_000_000  # About 100 MB inside the NUFFT.
 
 
-def spoke_points(angles_rad: FloatArray, frequencies: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Place each view's frequencies in the image's Fourier plane.
+class ParallelProjector:
+    """Maps ``size`` × ``size`` images, with the axis at ``size // 2``, to a geometry's views.
 
-    Returns ``(u, v)``, along rows and columns, each of shape (views, frequencies).
+    The image must vanish beyond ``reach_px`` of the axis; by default its corners may be filled.
     """
-    radii = frequencies.astype(np.float32)
-    return (
-        np.outer(-np.sin(angles_rad).astype(np.float32), radii),
-        np.outer(np.cos(angles_rad).astype(np.float32), radii),
-    )
 
+    def __init__(
+        self,
+        geometry: Geometry,
+        size: int | None = None,
+        nufft: str = "finufft",
+        reach_px: float | None = None,
+    ) -> None:
+        self.geometry, self.size = geometry, size or geometry.width
+        self._backend = get_backend(nufft)
+        self._offsets_px = geometry.centre + geometry.shifts_px - geometry.width // 2
+        reach_px = self.size / np.sqrt(2) if reach_px is None else reach_px
+        # The inverse FFT is periodic: its length must cover the whole shadow, or that wraps round.
+        span = 2 * max(reach_px + np.abs(self._offsets_px).max(initial=0), geometry.width / 2)
+        self._length = fft.next_fast_len(int(span) + 2, real=True)
+        self._frequencies = fft.rfftfreq(self._length)
+        self._columns = (np.arange(geometry.width) - geometry.width // 2) % self._length
 
-def view_spectra(views: FloatArray, length: int) -> ComplexArray:
-    """Transform views, zero-padded to ``length``, with the origin at index ``width // 2``.
+    def forward(self, image: FloatArray) -> FloatArray:
+        """Give the float32 views, (views, width), in image units times pixels."""
+        views = np.empty((len(self.geometry), self.geometry.width), dtype=np.float32)
+        for rows, u, v, phase in self._spokes():
+            spectra = self._backend.forward(image, u, v) * phase
+            views[rows] = fft.irfft(spectra, self._length).take(self._columns, axis=1)
+        return views
 
-    Column j of the result is frequency j / length, in cycles a pixel.
-    """
-    width = views.shape[-1]
-    centre = width // 2
-    padded = np.zeros((*views.shape[:-1], length), dtype=np.result_type(views, np.float32))
-    padded[..., : width - centre] = views[..., centre:]
-    padded[..., length - centre :] = views[..., :centre]
-    return fft.rfft(padded)
+    def adjoint(self, views: FloatArray) -> FloatArray:
+        """Backproject without a filter, so that ⟨forward(x), y⟩ = ⟨x, adjoint(y)⟩."""
+        image = np.zeros((self.size, self.size), dtype=np.float32)
+        # Each frequency but 0 and ½ also stands for its negative.
+        weights = np.where(self._frequencies % 0.5 == 0, 1, 2).astype(np.float32) / self._length
+        for rows, u, v, phase in self._spokes():
+            padded = np.zeros((len(u), self._length), dtype=np.float32)
+            padded[:, self._columns] = views[rows]
+            spectra = fft.rfft(padded) * (weights * phase.conj())
+            image += self._backend.adjoint(spectra, u, v, self.size).real
+        return image
+
+    def _spokes(self) -> Iterator[tuple[slice, FloatArray, FloatArray, ComplexArray]]:
+        """Yield blocks of views: their frequencies, and the phases that put the axis in place."""
+        for rows in blocks(len(self.geometry), 2 * POINTS_PER_BLOCK // self._length):
+            offsets_px = self._offsets_px[rows, None]
+            offsets_px = offsets_px if np.ptp(offsets_px) else offsets_px[:1]
+            phase = np.exp(-1j * TURN * offsets_px * self._frequencies).astype(np.complex64)
+            yield rows, *spoke_points(self.geometry.angles_rad[rows], self._frequencies), phase
 
 
 def project(image: ArrayLike, angles_rad: ArrayLike, *, nufft: str = "finufft") -> FloatArray:
@@ -55,16 +87,7 @@ def project(image: ArrayLike, angles_rad: ArrayLike, *, nufft: str = "finufft") 
         raise InputError(f"image must be square and at least 2 × 2, but is {pixels.shape}")
     if not np.isfinite(pixels).all():
         raise InputError("image holds NaN or infinite values")
-    angles = angle_vector(angles_rad, "angles_rad")
-    backend = get_backend(nufft)
-
     width = len(pixels)
-    # The inverse FFT is periodic: its length must cover the whole shadow, or that wraps round.
-    shadow = width * np.sqrt(2) if pixels[~disc_mask(width)].any() else width
-    length = fft.next_fast_len(int(shadow) + 2, real=True)
-    detector = (np.arange(width) - width // 2) % length
-    sinogram = np.empty((len(angles), width), dtype=np.float32)
-    for rows in blocks(len(angles), 2 * POINTS_PER_BLOCK // length):
-        spectra = backend.forward(pixels, *spoke_points(angles[rows], fft.rfftfreq(length)))
-        sinogram[rows] = fft.irfft(spectra, length).take(detector, axis=1)
-    return sinogram
+    geometry = Geometry.centred(width, angle_vector(angles_rad, "angles_rad"))
+    reach_px = None if pixels[~disc_mask(width)].any() else width / 2
+    return ParallelProjector(geometry, nufft=nufft, reach_px=reach_px).forward(pixels)

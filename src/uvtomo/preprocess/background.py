@@ -4,31 +4,20 @@ A change of flux multiplies the counts, so it adds a constant to the line integr
 subtracted unless the data show it clearly, because every estimate brings noise of its own.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import FloatArray, IntArray
+from uvtomo.model.views import Background
+from uvtomo.statistics import robust_std
 
-SIGNIFICANCE = 5.0
-
-
-@dataclass(frozen=True)
-class Background:
-    """A fixed ``profile[row, column]``, and the ``gauge`` weights that measure a view's drift.
-
-    The gauge is all zero where nothing drifts. It reads ``usual[row]`` on a view without drift.
-    """
-
-    profile: FloatArray
-    gauge: FloatArray
-    usual: FloatArray
-
-    def subtract(self, views: FloatArray) -> FloatArray:
-        """Level ``views[view, row, column]`` in place."""
-        views -= (np.vecdot(views, self.gauge) - self.usual)[..., None] + self.profile
-        return views
+SIGNIFICANCE = 5.0  # Standard errors, of a level.
+DRIFT_IN_AIR, DRIFT_OF_TOTALS = 2.0, 3.0  # Times the spread that noise alone would give.
+SAME_SLOPE = 0.3  # How far from 1 the edges' rise with the totals may be, in a drift.
+# What counts as air. These hold on the measured scans of docs/accuracy.md.
+AIR_BINS, FEWEST_AIR_BINS = 100, 4  # Across the detector, and in a row at its edge.
+AIR_LEVEL, AIR_CHANGE = 0.02, 0.05  # Shares of the most that a bin shows, and that one changes.
+UNSTEADY_AIR = 0.7  # Air may change twice as much as the outermost bins, up to this share.
 
 
 def find_background(views: FloatArray, noise: FloatArray) -> Background | None:
@@ -54,42 +43,40 @@ def _row_background(views: FloatArray, noise: float) -> tuple[FloatArray, FloatA
         profile = np.interp(columns, [part.mean() for part in air], levels)
     both = np.concatenate(air)
     drift = views[:, both].mean(axis=1)
-    if _spread(drift) > 2 * noise / np.sqrt(len(both)) and _moves_together(views, both):
+    if robust_std(drift) > DRIFT_IN_AIR * noise / np.sqrt(len(both)) and _moves_together(
+        views, both
+    ):
         gauge[both] = 1 / len(both)
     return profile, gauge
-
-
-def _spread(values: FloatArray) -> float:
-    """Estimate a standard deviation that a few junk views cannot inflate."""
-    return float(1.48 * np.median(np.abs(values - np.median(values))))
 
 
 def _moves_together(views: FloatArray, air: IntArray) -> bool:
     """Tell a drift, which moves all the air alike, from noise that is merely correlated."""
     first, second = (views[:, part].mean(axis=1) for part in np.array_split(air, 2))
-    return _spread(first + second) > 2 * _spread(first - second)
+    return robust_std(first + second) > DRIFT_IN_AIR * robust_std(first - second)
 
 
 def _air_width(views: FloatArray, noise: float) -> int:
     """Count the columns at the left edge that are safely clear of the sample."""
     count, width = views.shape
-    step = max(width // 100, 1)
+    step = max(width // AIR_BINS, 1)
     bins = views[:, : width // step * step].reshape(count, -1, step).mean(axis=2)
     rise = bins - bins[:, :1]
     mean, spread = ndimage.median_filter(rise.mean(axis=0), 3), rise.std(axis=0)
     floor = noise * np.sqrt(2 / step)
-    level = np.abs(mean) <= 0.02 * np.abs(mean).max() + 4 * floor / np.sqrt(count)
-    still = spread <= max(0.05 * spread.max(), 1.5 * floor, min(2 * spread[1], 0.7 * spread.max()))
+    level = np.abs(mean) <= AIR_LEVEL * np.abs(mean).max() + 4 * floor / np.sqrt(count)
+    unsteady = min(2 * spread[1], UNSTEADY_AIR * spread.max())
+    still = spread <= max(AIR_CHANGE * spread.max(), 1.5 * floor, unsteady)
     clear = int(np.argmin(np.append((level & still)[: len(mean) // 2], False)))
-    return clear * step // 2 if clear >= 4 else 0
+    return clear * step // 2 if clear >= FEWEST_AIR_BINS else 0
 
 
 def _without_air(views: FloatArray, noise: float) -> tuple[FloatArray, FloatArray]:
     """Find a drift from the views' totals, which are all equal when the sample is in the field."""
     width = views.shape[1]
     totals, edges = views.mean(axis=1), views[:, [0, -1]].mean(axis=1)
-    drifts = _spread(totals) > 3 * noise / np.sqrt(width)
+    drifts = robust_std(totals) > DRIFT_OF_TOTALS * noise / np.sqrt(width)
     # The edges rise with a drift, but fall as the total rises when the sample leaves the field.
-    if drifts and abs(np.polyfit(totals, edges, 1)[0] - 1) < 0.3:
+    if drifts and abs(np.polyfit(totals, edges, 1)[0] - 1) < SAME_SLOPE:
         return np.zeros(width), np.full(width, 1 / width)
     return np.zeros(width), np.zeros(width)

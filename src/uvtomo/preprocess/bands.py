@@ -1,46 +1,41 @@
-"""Choose the few sinograms of a stack from which its angles are estimated."""
+"""Choose the few sinograms of a stack from which its geometry is estimated."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uvtomo import mapped
 from uvtomo.arrays import FloatArray
-from uvtomo.preprocess.prepare import Preparation
+from uvtomo.model.stack import Stack
 
+MAX_ROWS = 16  # So many rows are fitted as they are. The search's time grows with their number.
 BANDS = 4
 THICKEST = 8  # Rows in a band. Their mean is the sinogram of a slab, with less noise.
+GLIMPSED_VIEWS = 32
+SHOWING = 0.3  # Of the liveliest row's change: a row under it shows mostly air, or a tip.
 
 
-def choose_bands(preparation: Preparation) -> list[range]:
-    """Pick up to ``BANDS`` separate runs of rows, spread over the rows that show the sample."""
-    rows = preparation.counts.shape[1]
-    if rows <= BANDS:
+def choose_bands(stack: Stack) -> list[range]:
+    """Take every row of a thin stack, or ``BANDS`` runs of rows that show the sample."""
+    rows = stack.shape[1]
+    if rows <= MAX_ROWS:
         return [range(row, row + 1) for row in range(rows)]
     thickness = min(THICKEST, -(-rows // (2 * BANDS)))
     bands = [range(start, min(start + thickness, rows)) for start in range(0, rows, thickness)]
-    few = mapped.spread(preparation.counts, 32)
-    middles = [band[len(band) // 2] for band in bands]
-    signal = np.array(
-        [
-            _change(preparation.exposure(row).line_integrals(mapped.load(few[:, row])))
-            for row in middles
-        ]
-    )
-    showing = np.flatnonzero(signal >= 0.3 * signal.max())
+    signal = np.array([_change(stack.glimpse(b[len(b) // 2], GLIMPSED_VIEWS)) for b in bands])
+    showing = np.flatnonzero(signal >= SHOWING * signal.max())
     strata = np.array_split(showing, min(BANDS, len(showing)))
     return [bands[stratum[signal[stratum].argmax()]] for stratum in strata]
 
 
-def band_means(preparation: Preparation, bands: list[range]) -> NDArray[Any]:
-    """Return ``(views, bands, width)``, or ``(views, width)`` for a scan of one row."""
-    views, rows, width = preparation.counts.shape
+def band_means(stack: Stack, bands: list[range]) -> NDArray[Any]:
+    """Return ``(views, bands, width)``; a scan of one row is not copied."""
+    count, rows, width = stack.shape
     if rows == 1:
-        return preparation.sinogram(0)
-    means = np.zeros((views, len(bands), width), np.float32)
+        return next(stack.sinograms(range(1)))[:, None]
+    means = np.zeros((count, len(bands), width))
     for index, band in enumerate(bands):
-        for sinogram in preparation.sinograms(band):
+        for sinogram in stack.sinograms(band):
             means[:, index] += sinogram / len(band)
     return means
 

@@ -3,34 +3,38 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from uvtomo.arrays import TURN, BoolArray, FloatArray, blocks
-from uvtomo.threads import parallel_map
+from uvtomo.arrays import TURN, BoolArray, FloatArray
 
 CHANCE_SCORE = 4.5  # In standard deviations: more than white noise reaches.
+FINEST = 0.7  # Of the Nyquist frequency. Objects have little power above it.
+NOISE_FLOOR = 1e-3  # Of the views' variation: about the error of a projector.
+ODD_DEVIATIONS = 9  # Median deviations, or 6σ, that make a view odd,
+ODD_SHARES = (0.1, 0.5, 0.7)  # if its total, roughness or contrast is also off by this share.
+SECTORS = 24  # Of 15° each: a tip at the rim stays within a few columns over one of them.
+# The rest were set on the measured scans of docs/accuracy.md, and are shares of the peak.
+SURROUND, CORE = 0.2, 0.35  # A surround stays under the first; the sample passes the second.
+FAINTEST = 3e-4
+TOUCHING, SOLID, GRAZING = 0.02, 0.1, 0.25  # At the detector's edge.
 
 
 def noise_levels(views: FloatArray) -> FloatArray:
     """Estimate each row's noise from the finest detail of ``views[view, row, column]``."""
     varying = views - views.mean(axis=0)
     spectra = fft.rfft(varying, norm="ortho")
-    power = np.square(np.abs(spectra[..., int(0.7 * spectra.shape[2]) :])).mean(axis=2)
-    floor = 1e-3 * np.sqrt(np.square(varying).mean(axis=(0, 2))) + 1e-5
+    power = np.square(np.abs(spectra[..., int(FINEST * spectra.shape[2]) :])).mean(axis=2)
+    floor = NOISE_FLOOR * np.sqrt(np.square(varying).mean(axis=(0, 2))) + 1e-5
     return np.maximum(np.sqrt(np.median(power, axis=0)), floor)
 
 
 def typical_views(views: FloatArray) -> BoolArray:
     """Mark the views whose total and roughness are not far from the others'."""
-
-    def describe(part: slice) -> FloatArray:
-        flat = views[part].reshape(-1, views[0].size)
-        return np.array([flat.mean(axis=1), np.abs(np.diff(flat)).mean(axis=1), flat.std(axis=1)])
-
-    measures = np.hstack(parallel_map(describe, blocks(len(views), 512)))
+    flat = views.reshape(len(views), -1)
+    measures = flat.mean(axis=1), np.abs(np.diff(flat)).mean(axis=1), flat.std(axis=1)
     typical = np.ones(len(views), dtype=bool)
-    for values, slack in zip(measures, (0.1, 0.5, 0.7), strict=True):
+    for values, slack in zip(measures, ODD_SHARES, strict=True):
         middle = np.median(values)
         distance = np.abs(values - middle)
-        typical &= distance <= max(9 * np.median(distance), slack * abs(middle))
+        typical &= distance <= max(ODD_DEVIATIONS * np.median(distance), slack * abs(middle))
     return typical if typical.mean() > 0.5 else np.ones(len(views), dtype=bool)
 
 
@@ -57,7 +61,7 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
     """
     count, rows, width = views.shape
     radius = width // 2
-    sectors = np.rint(angles_rad * 24 / TURN).astype(int) % 24
+    sectors = np.rint(angles_rad * SECTORS / TURN).astype(int) % SECTORS
     members = (sectors == np.unique(sectors)[:, None]).astype(np.float32)
     sizes = members.sum(axis=1)[:, None, None]
     sums = (members @ views.reshape(count, -1)).reshape(-1, rows, width)
@@ -73,11 +77,12 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
 
     # Measured air is never as quiet as white noise, so a flat surround sets its own threshold.
     inner, outer = (np.median(part) for part in np.array_split(peaks[-max(radius // 7, 2) :], 2))
-    flat = max(inner, outer) < min(max(1.7 * min(inner, outer), CHANCE_SCORE), 0.2 * peaks.max())
-    level = max(CHANCE_SCORE, 3e-4 * peaks.max())
-    return last_above(
-        max(level, flat * min(3.3 * max(inner, outer) - 3.5, 0.35 * peaks.max()))
-    ), last_above(level)
+    flat = max(inner, outer) < min(
+        max(1.7 * min(inner, outer), CHANCE_SCORE), SURROUND * peaks.max()
+    )
+    level = max(CHANCE_SCORE, FAINTEST * peaks.max())
+    above_surround = flat * min(3.3 * max(inner, outer) - 3.5, CORE * peaks.max())
+    return last_above(max(level, above_surround)), last_above(level)
 
 
 def leaves_field(views: FloatArray, noise: FloatArray) -> bool:
@@ -87,12 +92,12 @@ def leaves_field(views: FloatArray, noise: FloatArray) -> bool:
     edges = np.array([views[..., :size].mean(axis=2), views[..., -size:].mean(axis=2)])
     low, middle, high = np.quantile(edges, [0.01, 0.5, 0.99], axis=1)
     # Noise in air goes as far below zero as above.
-    touches = high > np.maximum(-1.5 * low, 4 * noise / np.sqrt(size)) + 0.02 * peak
+    touches = high > np.maximum(-1.5 * low, 4 * noise / np.sqrt(size)) + TOUCHING * peak
     # An object that just fills the disc casts a faint shadow there, which rises steeply inward.
     inward = np.median([views[..., 4 * size], views[..., -1 - 4 * size]], axis=1)
-    fills = (middle > high / 5) & (inward > 1.4 * middle) & (middle < 0.25 * peak)
+    fills = (middle > high / 5) & (inward > 1.4 * middle) & (middle < GRAZING * peak)
     # Air that merely drifts is no darker further in, as the rest of a sample would be.
     depth = views.shape[2] // 16
     inside = np.quantile([views[..., depth], views[..., -1 - depth]], 0.99, axis=1)
-    solid = (high > 0.1 * peak) | (inside > 1.3 * high)
+    solid = (high > SOLID * peak) | (inside > 1.3 * high)
     return bool((touches & solid & ~fills).any())

@@ -80,6 +80,15 @@ class Preparation:
         self._decide(values)
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        return self.counts.shape
+
+    def glimpse(self, row: int, count: int) -> FloatArray:
+        """Convert at most ``count`` views of one row, without repairs."""
+        few = mapped.spread(self.counts, count)[:, row]
+        return self.exposure(row).line_integrals(mapped.load(few))
+
+    @property
     def steps(self) -> tuple[str, ...]:
         """Say in sentences what was done, over all the rows read so far."""
         total: Counter[str] = sum(self._tallies.values(), Counter())

@@ -1,56 +1,64 @@
-"""A first look at a scan, from a bounded sample of its views and before any angle is known."""
+"""A first look at the views, from a bounded sample of them and before any angle is known."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from uvtomo.arrays import FloatArray, IntArray
-from uvtomo.model.views import Scan
+from uvtomo.arrays import BoolArray, IntArray, blocks
+from uvtomo.errors import InputError
+from uvtomo.model.views import GLANCE_VIEWS, Views
 from uvtomo.preprocess.background import find_background
 from uvtomo.preprocess.field import busy_columns, leaves_field, noise_levels, typical_views
-from uvtomo.threads import alongside
 
-SAMPLE_VALUES = 2**23
-SAMPLE_VIEWS = 8192
-GLANCE_VIEWS = 1500
+MIN_WIDTH = 8  # A narrower view has no moments beyond its centre of mass.
+SAMPLE_VALUES = 2**23  # 32 MB in single precision,
+SAMPLE_VIEWS = (2048, 8192)  # or whatever these least and most views take.
 
 
-@dataclass(frozen=True)
-class Survey:
-    """A levelled scan, a random ``sample`` of its plausible views, and each row's noise.
+def open_views(raw: NDArray[Any], rng: np.random.Generator, used: BoolArray | None = None) -> Views:
+    """Check ``raw[view, row, column]`` in one pass, and survey all of it or the ``used`` views.
 
-    ``glance`` holds the first views of the sample, and ``busy`` the columns in which they differ.
+    The random order is drawn from the views' contents, so shuffling the input does not change
+    what any later step sees.
     """
+    if raw.shape[2] < MIN_WIDTH:
+        raise InputError(f"views need at least {MIN_WIDTH} samples, but these have {raw.shape[2]}")
+    probe = rng.normal(size=raw.shape[1:])
+    keys, peaks = np.empty((2, len(raw)))
+    blank = np.empty(len(raw), dtype=bool)
+    for part in blocks(len(raw), 1 + 2**18 // probe.size):
+        values = np.asarray(raw[part], dtype=np.float64, order="C")
+        keys[part], peaks[part] = np.tensordot(values, probe, 2), np.abs(values).max(axis=(1, 2))
+        blank[part] = (values == values[..., :1]).all(axis=(1, 2))
+    if not np.isfinite(peaks).all():
+        raise InputError(
+            f"view {np.flatnonzero(~np.isfinite(peaks))[0]} holds NaN or infinite values; "
+            "uvtomo.prepare repairs a few of them"
+        )
+    scale = 1.0 if blank.all() else float(np.median(peaks[~blank]))
+    order = rng.permutation(np.argsort(keys, kind="stable"))
+    views = Views(raw, scale, blank, order, order, np.ones(raw.shape[1]), (0, raw.shape[2] - 1))
+    return surveyed(views, order if used is None else order[used[order]])
 
-    scan: Scan
-    sample: IntArray
-    glance: FloatArray
-    noise: FloatArray
-    busy: tuple[int, int]
 
-    def glanced(self, angles_rad: FloatArray) -> FloatArray:
-        """Pick the angles of the ``glance`` from those of the whole scan."""
-        return angles_rad[self.sample[: len(self.glance)]]
-
-    def radius_about(self, centre: float) -> int:
-        """Give a half-width about ``centre`` that surely covers the object."""
-        return max(int(max(centre - self.busy[0], self.busy[1] - centre)), 3)
-
-
-def survey_scan(scan: Scan, order: IntArray) -> Survey:
-    """Sample the first views of ``order``, and find the background and the noise from them."""
-    order = order if scan.blank[order].all() else order[~scan.blank[order]]
-    size = int(np.clip(SAMPLE_VALUES // scan.raw[0].size, 2048, SAMPLE_VIEWS))
-    views = replace(scan, background=None).levelled(order[:size])
-    typical = np.flatnonzero(typical_views(views))
-    glance = views[typical[:GLANCE_VIEWS]]
+def surveyed(views: Views, indices: IntArray) -> Views:
+    """Find the background and the noise from the first of the listed views."""
+    indices = indices if views.blank[indices].all() else indices[~views.blank[indices]]
+    size = int(np.clip(SAMPLE_VALUES // views.raw[0].size, *SAMPLE_VIEWS))
+    values = replace(views, background=None).levelled(indices[:size])
+    typical = np.flatnonzero(typical_views(values))
+    glance = values[typical[:GLANCE_VIEWS]]
     noise = noise_levels(glance)
     background = find_background(glance, noise)
     if background is not None:
         glance = background.subtract(glance)
-    busy, overflows = alongside(
-        partial(busy_columns, glance, noise), partial(leaves_field, glance, noise)
+    return replace(
+        views,
+        sample=indices[typical],
+        noise=noise,
+        busy=busy_columns(glance, noise),
+        background=background,
+        overflows=leaves_field(glance, noise),
     )
-    scan = replace(scan, background=background, overflows=overflows)
-    return Survey(scan, order[typical], glance, noise, busy)

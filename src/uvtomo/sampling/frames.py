@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uvtomo.arrays import TURN, FloatArray, wrap
+from uvtomo.arrays import TURN, BoolArray, FloatArray, wrap
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,18 @@ class Alignment:
         return (self.sign * angles_rad + self.offset_rad) % TURN
 
 
+def not_far_off(errors: FloatArray) -> BoolArray:
+    """Mark the errors within four median ones, which is 2.7σ of a Gaussian."""
+    return np.abs(errors) <= 4 * np.median(np.abs(errors))
+
+
 def rotation_between(angles_rad: FloatArray, reference_rad: FloatArray) -> float:
     """Find the rotation that takes angles onto a reference, ignoring those far off."""
     differences = reference_rad - angles_rad
     offset = np.angle(np.exp(1j * differences).sum())
     for _ in range(5):
         errors = wrap(differences - offset)
-        offset += errors[np.abs(errors) <= 4 * np.median(np.abs(errors))].mean()
+        offset += errors[not_far_off(errors)].mean()
     return float(offset)
 
 

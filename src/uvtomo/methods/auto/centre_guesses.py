@@ -6,10 +6,15 @@ import numpy as np
 from scipy import fft
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray
-from uvtomo.model.views import Scan
+from uvtomo.model.geometry import Geometry
+from uvtomo.model.views import Views
 
-MIRROR_VIEWS = 400
-MIRROR_BINS = 48
+MIRROR_VIEWS = 400  # Over a full turn, so many hold a pair within a tenth of a degree of opposite.
+MIRROR_BINS = 48  # Frequencies; finer detail differs between views that are nearly opposite.
+MIRROR_RANGE = (0.15, 0.85)  # Of the width. Nearer an edge, too little is seen from both sides.
+WEIGHTLESS = 0.02  # Net mass over absolute mass, under which the centre of mass means nothing.
+STRAY = 0.003  # The share of views at each end of the swing that may be junk.
+FARTHEST_SHIFT = 0.25  # Of the width.
 
 
 def mass_centres(views: FloatArray) -> FloatArray:
@@ -17,7 +22,7 @@ def mass_centres(views: FloatArray) -> FloatArray:
     profiles = views.sum(axis=1, dtype=np.float64)
     middle = views.shape[2] // 2
     totals = profiles.sum(axis=1)
-    if not np.median(totals) > 0.02 * np.median(np.abs(profiles).sum(axis=1)):
+    if not np.median(totals) > WEIGHTLESS * np.median(np.abs(profiles).sum(axis=1)):
         return np.full(len(views), float(middle))
     # Every view has the same total, and their median is less noisy than its own.
     first = profiles @ (np.arange(views.shape[2]) - middle) / np.median(totals)
@@ -26,7 +31,7 @@ def mass_centres(views: FloatArray) -> FloatArray:
 
 def swing(views: FloatArray) -> tuple[float, float]:
     """Give the columns between which the centre of mass moves."""
-    low, high = np.quantile(mass_centres(views), [0.003, 0.997])
+    low, high = np.quantile(mass_centres(views), [STRAY, 1 - STRAY])
     return float(low), float(high)
 
 
@@ -42,16 +47,21 @@ def centre_from_angles(views: FloatArray, angles_rad: FloatArray) -> float:
     return float(np.clip(middle + offset, 0, views.shape[2] - 1))
 
 
-def without_sinusoid(
-    scan: Scan, angles_rad: FloatArray, used: BoolArray, find_centre: bool
-) -> Scan:
+def centred_by_mass(views: Views, geometry: Geometry) -> Geometry:
+    """Start each view's shift at its centre of mass, which is the same point of the object."""
+    batches = views.batches(np.arange(len(views)))
+    centres = np.concatenate([mass_centres(views.levelled(batch)) for batch in batches])
+    reach = FARTHEST_SHIFT * views.width
+    return replace(geometry, shifts_px=np.clip(centres - geometry.centre, -reach, reach))
+
+
+def without_sinusoid(geometry: Geometry, used: BoolArray, find_centre: bool) -> Geometry:
     """Take out of the shifts the part that only says where the object lies."""
-    design = _sinusoids(angles_rad)
-    fitted = np.linalg.lstsq(design[used], scan.shifts_px[used], rcond=1e-3)[0]
+    design = _sinusoids(geometry.angles_rad)
+    fitted = np.linalg.lstsq(design[used], geometry.shifts_px[used], rcond=1e-3)[0]
     fitted[0] *= find_centre
-    return replace(
-        scan, centre=scan.centre + float(fitted[0]), shifts_px=scan.shifts_px - design @ fitted
-    )
+    shifts_px = geometry.shifts_px - design @ fitted
+    return replace(geometry, centre=geometry.centre + float(fitted[0]), shifts_px=shifts_px)
 
 
 def _sinusoids(angles_rad: FloatArray) -> FloatArray:
@@ -78,5 +88,5 @@ def centre_of_mirrors(views: FloatArray) -> float:
         np.fill_diagonal(distances, np.inf)
         return float(np.sort(distances.min(axis=1) + lengths)[: 2 + len(plain) // 100].mean())
 
-    coarse = min(np.linspace(0.15 * width, 0.85 * width, 90), key=mismatch)
+    coarse = min(np.linspace(*np.multiply(MIRROR_RANGE, width), 90), key=mismatch)
     return float(min(coarse + np.linspace(-1, 1, 21) * width / 100, key=mismatch))

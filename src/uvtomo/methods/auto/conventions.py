@@ -1,17 +1,46 @@
 """What the user knows of the angles: equal steps, or a distribution that fixes their frame."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, wrap
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.rough import near_initial
 from uvtomo.methods.auto.warp import warp_modes
+from uvtomo.model.finding import Finding
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
 from uvtomo.sampling.distributions import Distribution
+from uvtomo.statistics import widest_gap
+
+MAX_UNEVEN_DEG = 8.0
+AIMLESS = 0.01  # The length of a distribution's mean direction, under which it has none.
+REPEATS = 8  # So many of the smallest gaps are tried as the place where the turn closes.
 
 
-def widest_gap(angles_rad: FloatArray, period_rad: float = TURN) -> tuple[float, float]:
-    """Give the width of the widest empty arc, and the angle at which it ends."""
-    ordered = np.sort(angles_rad % period_rad)
-    gaps = np.diff(ordered, prepend=ordered[-1] - period_rad)
-    return float(gaps.max()), float(ordered[gaps.argmax()])
+def in_expected_frame(problem: Problem, solution: Solution[Evidence]) -> Solution[Evidence]:
+    """Impose equal steps if they are known, and turn the angles to the frame that is expected."""
+    used, distribution = solution.used, problem.distribution
+    angles_rad = from_zero(solution.geometry.angles_rad, used)
+    if distribution is not None and (span_rad := distribution.even_span_rad) is not None:
+        even_rad = in_even_steps(angles_rad, used, span_rad)
+        moves_rad = wrap(even_rad - angles_rad)[used]
+        off_deg = np.degrees(np.abs(moves_rad - np.median(moves_rad)).mean())
+        if off_deg <= MAX_UNEVEN_DEG:
+            angles_rad = even_rad
+        else:
+            text = (
+                f"Equal steps over {np.degrees(span_rad):.0f}° lie {off_deg:.0f}° from the angles "
+                "that the views suggest, so they were not imposed."
+            )
+            doubt = Finding("uneven-steps", "doubt", text)
+            solution = replace(solution, findings=(*solution.findings, doubt))
+    if problem.rough:
+        angles_rad = near_initial(angles_rad, used, problem.start.angles_rad)
+    elif distribution is not None and distribution.even_span_rad is None:
+        angles_rad = like_distribution(angles_rad, used, distribution)
+    return replace(solution, geometry=solution.geometry.at(angles_rad))
 
 
 def from_zero(angles_rad: FloatArray, used: BoolArray) -> FloatArray:
@@ -26,7 +55,7 @@ def like_distribution(
     probabilities = (np.arange(360) + 0.5) / 360
     quantiles = distribution.ppf(probabilities)
     direction = np.exp(1j * quantiles).mean()
-    if abs(direction) < 0.01:
+    if abs(direction) < AIMLESS:
         return from_zero(angles_rad, used)
     turn = np.angle(direction)
     centred = wrap(angles_rad - np.angle(np.exp(1j * angles_rad[used]).mean()))
@@ -57,7 +86,7 @@ def in_even_steps(angles_rad: FloatArray, used: BoolArray, span_rad: float) -> F
             candidates.append(slots * span_rad / (steps - closed))
             continue
         candidates.append(slots * span_rad / steps)
-        for repeat in np.argsort(gaps[1:])[:8]:
+        for repeat in np.argsort(gaps[1:])[:REPEATS]:
             candidates.append((slots - (slots > slots[repeat])) * span_rad / (steps - 1))
     # A smooth warp is the free estimate's weak point, so only the rest may judge.
     every = slice(None, None, 1 + len(order) // 20_000)

@@ -1,70 +1,56 @@
-"""The method "auto": search, refine, match. Given angles go through the same fit, to be checked."""
+"""From rough angles of a sample of the views to every view's final angle and shift."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
-
-from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.centre_guesses import mass_centres
-from uvtomo.methods.auto.matching import Matches, Reference
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.matching import Reference
 from uvtomo.methods.auto.posterior import discount
-from uvtomo.methods.auto.refine import Refined, refine_in_best_window
-from uvtomo.methods.auto.window import DEGREE, Sample
-from uvtomo.model.views import Scan
+from uvtomo.methods.auto.refine import refine_in_best_window
+from uvtomo.methods.auto.window import DEGREE, Window
+from uvtomo.model.solution import Solution
 
-
-@dataclass(frozen=True)
-class Estimate:
-    """Every view's angle, and the fit that they came from."""
-
-    scan: Scan
-    matches: Matches
-    used: BoolArray
-    refined: Refined
-
-
-def centred_by_mass(scan: Scan) -> Scan:
-    """Start each view's shift at its centre of mass, which is the same point of the object."""
-    batches = scan.batches(np.arange(len(scan)))
-    centres = np.concatenate([mass_centres(scan.levelled(batch)) for batch in batches])
-    reach = scan.width / 4
-    return replace(scan, shifts_px=np.clip(centres - scan.centre, -reach, reach))
+SHIFT_ROUNDS = 3  # Each takes one Gauss–Newton step in the shifts.
+LONGEST_SHIFT = 0.02  # Of the width. A longer step leaves the range in which a view is linear.
+REFERENCE_WEIGHT = 0.25  # That of a view at twice the cost where ``discount`` sets in.
 
 
 def converge(
-    sample: Sample,
+    window: Window, angles_rad: FloatArray, weights: FloatArray, find_centre: bool, shifts: bool
+) -> Solution[Evidence]:
+    """Refine and match; with ``shifts``, again as those improve.
+
+    The standard deviations are each view's own, without the warp that the views share.
+    """
+    solution = _round(window, angles_rad, weights, (DEGREE // 2, DEGREE), find_centre, shifts)
+    for _ in range(SHIFT_ROUNDS * shifts):
+        window = replace(solution.evidence.fit.window, geometry=solution.geometry)
+        angles_rad, used = solution.geometry.angles_rad, solution.used[window.indices]
+        solution = _round(window, angles_rad[window.indices], used * 1.0, (DEGREE,), False, shifts)
+    return solution
+
+
+def _round(
+    window: Window,
     angles_rad: FloatArray,
     weights: FloatArray,
     degrees: tuple[int, ...],
     find_centre: bool,
     shifts: bool,
-) -> Estimate:
-    """Go from the sample's rough angles to every view's final one."""
+) -> Solution[Evidence]:
     for degree in degrees:
-        refined = refine_in_best_window(sample, angles_rad, weights, degree, find_centre)
-        sample = refined.sample
-        angles_rad, _, _, costs = em.locate(refined.moments, refined.model)
+        fit = refine_in_best_window(window, angles_rad, weights, degree, find_centre)
+        window = fit.window
+        angles_rad, _, _, costs = em.locate(fit.moments, fit.model)
         weights = discount(costs)[0]
-    scan, good = sample.scan, weights > 0.25
-    reference = Reference(scan.aligned(sample.views[good], sample.radius), angles_rad[good])
-    matches = reference.match(scan, sample.hints_rad)
+    good = weights > REFERENCE_WEIGHT
+    reference = Reference(window.read(window.indices[good]), angles_rad[good])
+    angles_rad, std_rad, far, costs, moves_px = reference.match(window)
+    geometry = window.geometry.at(angles_rad)
     if shifts:
-        reach = scan.width / 50
-        scan = replace(scan, shifts_px=scan.shifts_px + np.clip(matches.shifts_px, -reach, reach))
-    return Estimate(scan, matches, reference.accepts(matches.costs, sample.views[good]), refined)
-
-
-def estimate_angles(
-    sample: Sample, angles_rad: FloatArray, weights: FloatArray, find_centre: bool, shifts: bool
-) -> Estimate:
-    """Converge; with ``shifts``, do so again as the shifts improve."""
-    estimate = converge(sample, angles_rad, weights, (DEGREE // 2, DEGREE), find_centre, shifts)
-    for _ in range(3 if shifts else 0):
-        sample = replace(estimate.refined.sample, scan=estimate.scan)
-        angles_rad, weights = (
-            estimate.matches.angles_rad[sample.views],
-            estimate.used[sample.views] * 1.0,
-        )
-        estimate = converge(sample, angles_rad, weights, (DEGREE,), False, shifts)
-    return estimate
+        reach = LONGEST_SHIFT * geometry.width
+        geometry = replace(geometry, shifts_px=geometry.shifts_px + moves_px.clip(-reach, reach))
+    used = reference.accepts(costs, window.indices[good])
+    steps = ("Allowed for beam hardening while finding the angles.",) * bool(window.hardening.any())
+    return Solution(geometry, std_rad, used, Evidence(fit, far=far), steps=steps)

@@ -10,6 +10,7 @@ from uvtomo.arrays import BoolArray, FloatArray, IntArray
 from uvtomo.methods.auto.moments import MIRROR, Moments
 
 Basis: TypeAlias = tuple[FloatArray, FloatArray]
+PRIOR_WIDTH = 2.5  # The semicircle's shares then sum to about twice the column's power.
 
 
 def orders(parity: int, degree: int) -> IntArray:
@@ -77,7 +78,7 @@ def fit_curve(
         sizes = moments.degrees[half] + 1
         # Like a uniform disc, an object puts little power in the highest harmonics allowed.
         reach = orders(parity, moments.top) / (sizes[:, None] + 0.5)
-        share = np.sqrt(np.maximum(1 - reach**2, 1e-3)) * 2.5 / sizes[:, None]
+        share = np.sqrt(np.maximum(1 - reach**2, 1e-3)) * PRIOR_WIDTH / sizes[:, None]
         allowed = _allowed(parity, moments)
         share *= np.maximum(allowed, 1e-12) / max(allowed.mean(), 0.1)
         precision = 1 / (share * moments.signal[half, None])

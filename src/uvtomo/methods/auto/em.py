@@ -15,7 +15,11 @@ from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.nodes import Nodes, pool_angles, pool_posteriors
 from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, even_grid
 from uvtomo.methods.auto.warp import Pooled, apply_warp, warp_equations
-from uvtomo.threads import parallel_map
+
+MODEL_ERROR = 3e-5  # Of a column's power: what the straight pieces of the chain leave over.
+DENSITY_BLUR = 1 / 40  # Of a turn, or 9°.
+DENSITY_FLOOR = 0.02  # The share of the density that is uniform.
+SETTLED_SCORE = 2e-3  # A rise in the log likelihood of one view that is not worth two more rounds.
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,8 @@ class Model:
 def smooth_density(angles_rad: FloatArray, weights: FloatArray | None, size: int) -> FloatArray:
     """Estimate the probability of each grid node, leaving none impossible."""
     counts = np.bincount(np.rint(angles_rad * size / TURN).astype(int) % size, weights, size)
-    smooth = ndimage.gaussian_filter1d(counts / counts.sum(), size / 40, mode="wrap")
-    return 0.98 * smooth + 0.02 / size
+    smooth = ndimage.gaussian_filter1d(counts / counts.sum(), size * DENSITY_BLUR, mode="wrap")
+    return (1 - DENSITY_FLOOR) * smooth + DENSITY_FLOOR / size
 
 
 def grid_size(degree: int) -> int:
@@ -65,7 +69,7 @@ def grid_size(degree: int) -> int:
 def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, Pooled]:
     """Fit a model to pooled views; also give them as points on the curve, not means of arcs."""
     basis = harmonics(nodes.angles_rad, moments.top)
-    floor = 1 + 3e-5 * moments.signal
+    floor = 1 + MODEL_ERROR * moments.signal
     count = nodes.weights.sum()
     freedom = np.maximum(count - moments.degrees - 1, count / 2)
     rough = np.maximum(nodes.scatter / count, floor)
@@ -117,7 +121,7 @@ def expect(moments: Moments, model: Model) -> Nodes:
     return pool_posteriors(chain, located, moments.values)
 
 
-def iterate(moments: Moments, model: Model, steps: int, tolerance: float = 2e-3) -> Model:
+def iterate(moments: Moments, model: Model, steps: int, tolerance: float = SETTLED_SCORE) -> Model:
     """Run at most ``steps`` rounds, fewer if the score stops rising, and keep the best model."""
     nodes = expect(moments, model)
     scored: list[Model] = []
@@ -141,4 +145,4 @@ def locate(moments: Moments, model: Model) -> FloatArray:
         posterior = chain.locate(part.values, part.hints_rad)
         return np.array([*posterior.summary(), posterior.costs])
 
-    return np.hstack(parallel_map(block, blocks(len(located), VIEWS_PER_BLOCK)))
+    return np.hstack([block(rows) for rows in blocks(len(located), VIEWS_PER_BLOCK)])

@@ -11,8 +11,8 @@ from uvtomo.methods.auto import em
 from uvtomo.methods.auto.curve import harmonics
 from uvtomo.methods.auto.moments import Moments
 
-NODES = 90
-SHORTEST_ARC = 5
+NODES = 90  # Over a half turn, so 2° apart.
+SHORTEST_ARC = 5  # Nodes. EM repairs a shorter arc by itself.
 ATTEMPTS = 3
 
 

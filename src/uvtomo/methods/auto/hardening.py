@@ -11,7 +11,7 @@ from uvtomo.arrays import FloatArray
 
 POWERS = (1.5, 2, 4, 8)
 LIMIT = 1.2  # Brighter samples than this are too rare to shape the correction.
-SLOPE_STD = 0.1
+SLOPE_STD = 0.1  # The measured scans need a slope within a few tenths of 1.
 
 
 def bends(values: FloatArray) -> list[FloatArray]:

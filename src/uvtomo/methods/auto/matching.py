@@ -4,8 +4,6 @@ The moments stop at a low degree, which is enough for the warp. A single view's 
 gain from the finer detail that the Fourier rings hold.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import fft
 
@@ -14,29 +12,21 @@ from uvtomo.imaging.ring_fit import fit_rings, spoke_spectra
 from uvtomo.imaging.ring_sums import sum_rings
 from uvtomo.methods.auto.em import smooth_density
 from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain
-from uvtomo.model.views import Scan
-from uvtomo.operators.parallel import view_spectra
+from uvtomo.methods.auto.window import Window
+from uvtomo.operators.spokes import view_spectra
+from uvtomo.statistics import robust_std
 from uvtomo.threads import parallel_map
 
 MAX_NODES = 2048
-
-
-@dataclass(frozen=True)
-class Matches:
-    """For each view: its angle and spread, its chance of being far off, its cost, and its shift."""
-
-    angles_rad: FloatArray
-    std_rad: FloatArray
-    far: FloatArray
-    costs: FloatArray
-    shifts_px: FloatArray
+INFORMATION_KEPT = 0.99
+# A junk view's cost passes the usual one by all of these; set on the measured scans.
+JUNK_SPREADS, JUNK_SHARE, JUNK_CONTRAST = 8, 0.5, 0.02
 
 
 class Reference:
     """The object that centred ``views[view, row, column]`` at these angles imply."""
 
     def __init__(self, views: FloatArray, angles_rad: FloatArray) -> None:
-        self.radius = views.shape[2] // 2
         sums = [sum_rings([(row, angles_rad)], views.shape[2]) for row in views.swapaxes(0, 1)]
         fits = [fit_rings(row) for row in sums]
         self.length = sums[0].length
@@ -62,14 +52,14 @@ class Reference:
         frequencies = np.tile(np.arange(1, self.rings + 1) / self.length, len(fits))
         self.per_pixel = (-1j * TURN * frequencies).astype(np.complex64)
 
-    def match(self, scan: Scan, hints_rad: FloatArray | None) -> Matches:
-        """Match every view of a scan, a block at a time."""
+    def match(self, window: Window) -> FloatArray:
+        """Give five rows: each view's angle, spread, chance of being far off, cost, and shift."""
 
         def block(rows: slice) -> FloatArray:
-            views = scan.aligned(np.arange(rows.start, rows.stop), self.radius)
-            return self._match(views, None if hints_rad is None else hints_rad[rows])
+            hints_rad = None if window.hints_rad is None else window.hints_rad[rows]
+            return self._match(window.read(np.arange(rows.start, rows.stop)), hints_rad)
 
-        return Matches(*np.hstack(parallel_map(block, blocks(len(scan), VIEWS_PER_BLOCK))))
+        return np.hstack(parallel_map(block, blocks(len(window.views), VIEWS_PER_BLOCK)))
 
     def accepts(self, costs: FloatArray, fitted: IntArray) -> BoolArray:
         """Mark the views that are not junk, judging by the costs of the ``fitted`` ones.
@@ -77,10 +67,11 @@ class Reference:
         A measured view never fits exactly, so junk must also miss by a good part of what tells
         one view from another.
         """
-        usual = np.median(costs[fitted])
-        spread = 1.48 * np.median(np.abs(costs[fitted] - usual))
+        usual = float(np.median(costs[fitted]))
+        spread = robust_std(costs[fitted])
         contrast = float(self.means.var(axis=0) @ self.chain.precision)
-        return costs <= usual + max(8 * spread, usual / 2, self.rings, 0.02 * contrast)
+        slack = JUNK_SPREADS * spread, JUNK_SHARE * usual, JUNK_CONTRAST * contrast, self.rings
+        return costs <= usual + max(slack)
 
     def _match(self, views: FloatArray, hints_rad: FloatArray | None) -> FloatArray:
         spectra = view_spectra(views, self.length)[..., 1 : self.rings + 1]
@@ -104,6 +95,6 @@ class Reference:
 
 
 def _last_needed(information: FloatArray) -> int:
-    """Find the index past which less than a hundredth of the information lies."""
+    """Find the index past which little of the information lies."""
     total = np.cumsum(information)
-    return int(np.clip(np.searchsorted(total, 0.99 * total[-1]), 2, len(total) - 1))
+    return int(np.clip(np.searchsorted(total, INFORMATION_KEPT * total[-1]), 2, len(total) - 1))

@@ -12,7 +12,10 @@ from scipy.sparse import csgraph
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto.moments import Moments
 
-LANDMARKS = 600
+LANDMARKS = 600  # The eigenvectors of so many take a few hundredths of a second.
+CONNECTED = 0.8  # The share of the views that the largest piece of the graph must hold.
+WHITENED_ABOVE = 10  # Times the noise's power. Whitening a weaker component would raise the noise.
+LONGEST_EDGE = 5  # In squared reaches of its ends; its weight is then 5e-5.
 
 
 def embed(moments: Moments, whitening: float, neighbours: int) -> tuple[FloatArray, FloatArray]:
@@ -32,7 +35,7 @@ def embed(moments: Moments, whitening: float, neighbours: int) -> tuple[FloatArr
         affinity = _affinity(distances, neighbours)
         labels = csgraph.connected_components(sparse.csr_array(affinity))[1]
         kept = labels == np.bincount(labels).argmax()
-        if kept.mean() > 0.8 or neighbours >= len(kept):
+        if kept.mean() > CONNECTED or neighbours >= len(kept):
             break
         neighbours *= 2
     graph = (affinity * np.sign(signed))[np.ix_(kept, kept)]
@@ -55,7 +58,7 @@ def _denoise(values: FloatArray, whitening: float) -> FloatArray:
     values = values.astype(np.float64)
     power, axes = np.linalg.eigh(values.T @ values / len(values))
     signal = np.maximum(power - (1 + np.sqrt(values.shape[1] / len(values))) ** 2, 1e-6)
-    return values @ axes * (signal / (signal + 1) * (signal + 10) ** (-whitening / 2))
+    return values @ axes * (signal / (signal + 1) * (signal + WHITENED_ABOVE) ** (-whitening / 2))
 
 
 def _affinity(distances: FloatArray, neighbours: int) -> FloatArray:
@@ -63,5 +66,5 @@ def _affinity(distances: FloatArray, neighbours: int) -> FloatArray:
     rank = min(neighbours, len(distances) - 1) - 1
     reach = np.partition(distances, rank, axis=1)[:, rank] + 1e-20
     relative = distances / np.sqrt(reach[:, None] * reach)
-    near = (distances <= np.maximum(reach[:, None], reach)) & (relative < 5)
-    return np.exp(-2 * np.minimum(relative, 5)) * near
+    near = (distances <= np.maximum(reach[:, None], reach)) & (relative < LONGEST_EDGE)
+    return np.exp(-2 * np.minimum(relative, LONGEST_EDGE)) * near

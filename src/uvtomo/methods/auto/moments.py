@@ -12,9 +12,12 @@ import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
-from uvtomo.threads import parallel_map
 
-UNSEEN_STD = 30.0
+UNSEEN_STD = 30.0  # Times the noise. It keeps a thirtieth of what lies outside the window.
+STRONG = 20  # Mean power over the noise's, above which a neighbour graph holds together.
+COLOURED = 1.5  # Variance over the white noise's, above which the signal is measured again.
+VIEWS_PER_DEGREE = 3  # Degree m has m + 1 unknowns a column.
+DEGREES_PER_PX = 0.8  # Of the radius. Higher polynomials swing between the outer samples.
 MIRROR = 0
 
 
@@ -72,7 +75,7 @@ class Moments:
     @property
     def is_strong(self) -> bool:
         """Whether the views differ by far more than their noise."""
-        return bool(self.signal.mean() > 20)
+        return bool(self.signal.mean() > STRONG)
 
     def up_to(self, degree: int) -> "Moments":
         """Keep the columns of at most this degree."""
@@ -88,7 +91,7 @@ class Moments:
 
     def above(self, variance: FloatArray) -> "Moments":
         """Measure the signal again, if the noise proves stronger than the finest detail showed."""
-        if np.median(variance) < 1.5:
+        if np.median(variance) < COLOURED:
             return self
         signal = _signal_power(self.values / np.sqrt(variance), self.degrees) * variance
         return replace(self, signal=signal)
@@ -120,8 +123,7 @@ class MomentBasis:
     def moments(self, views: FloatArray, hints_rad: FloatArray | None = None) -> Moments:
         """Measure views."""
         mean = self.change(self.mean[None])[0]
-        parts = parallel_map(self.change, np.array_split(views, 1 + len(views) // 1024))
-        values = np.vstack(parts) - mean
+        values = self.change(views) - mean
         return Moments(values, self.degrees, _signal_power(values, self.degrees), mean, hints_rad)
 
     def views(self, values: FloatArray) -> FloatArray:
@@ -147,4 +149,4 @@ def _signal_power(values: FloatArray, degrees: IntArray) -> FloatArray:
 
 def top_degree(wanted: int, views: int, radius: int) -> int:
     """Cap a degree by what the number of views and the detector's samples support."""
-    return max(min(wanted, views // 3, int(0.8 * radius)), 2)
+    return max(min(wanted, views // VIEWS_PER_DEGREE, int(DEGREES_PER_PX * radius)), 2)

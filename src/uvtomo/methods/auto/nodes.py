@@ -8,7 +8,6 @@ from scipy import sparse
 from uvtomo.arrays import TURN, FloatArray, blocks
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, discount, even_grid
-from uvtomo.threads import parallel_map
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,7 @@ def pool_posteriors(chain: Chain, located: Moments, pooled: FloatArray) -> Nodes
         sums[2] += sums[0] * posterior.offset_variance
         return [*sums, costs.sum(dtype=np.float64) / len(located)]
 
-    parts = parallel_map(
-        block, blocks(len(located), VIEWS_PER_BLOCK), chain.size * len(located) > 400_000
-    )
+    parts = map(block, blocks(len(located), VIEWS_PER_BLOCK))
     return _nodes(
         *(np.array(part, dtype=np.float64).sum(axis=0) for part in zip(*parts, strict=True))
     )

@@ -11,10 +11,10 @@ import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray, wrap
 
-VIEWS_PER_BLOCK = 500
-OUTLIER_FACTOR = 3.0
-NEAR_RAD = np.pi / 9
-HINT_STD_RAD = 0.2
+VIEWS_PER_BLOCK = 500  # Their posteriors stay in the processor's cache.
+OUTLIER_FACTOR = 3.0  # Times the median cost, which noise alone never reaches.
+NEAR_RAD = np.pi / 9  # A view further than 20° from its place counts as lost.
+HINT_STD_RAD = 0.2  # 11°: wide enough for a stage that slips.
 HINT_STRENGTH = 12.0  # The most, in log odds, that a rough angle can hold against the data.
 
 

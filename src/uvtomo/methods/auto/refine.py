@@ -15,14 +15,15 @@ from uvtomo.methods.auto.hardening import bends, harden, prior_precision
 from uvtomo.methods.auto.moments import MomentBasis, Moments
 from uvtomo.methods.auto.nodes import Nodes
 from uvtomo.methods.auto.warp import apply_warp, warp_equations, warp_modes
-from uvtomo.methods.auto.window import Sample
+from uvtomo.methods.auto.window import Window
 
-CENTRE_CHI2 = 16.0
-HARDENING_CHI2 = 50.0
-MAX_MISFIT = 1.3
-MAX_WARP_STD_RAD = 0.02
+CENTRE_CHI2 = 16.0  # 4σ.
+HARDENING_CHI2 = 50.0  # For four terms; chance reaches it once in 10⁹.
+MAX_MISFIT, MAX_VARIANCE = 1.3, 1.2  # Simulated views stay under these; 1 is white noise alone.
+# A wider window is taken only if it fixes the warp this well, and leaves this share of the misfit.
+MAX_WARP_STD_RAD, WIDER_MISFIT = 0.02, 0.55
 MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
-LONGEST_STEP_RAD = 0.025
+LONGEST_STEP_RAD = 0.025  # It moves the rim by one period of a polynomial of the top degree.
 STEPS = 12
 SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
 
@@ -45,7 +46,7 @@ class Step:
     @property
     def ideal(self) -> bool:
         """Whether the views fit the model as a simulation would: white noise and nothing else."""
-        return self.misfit < MAX_MISFIT and float(np.median(self.model.variance)) < 1.2
+        return self.misfit < MAX_MISFIT and float(np.median(self.model.variance)) < MAX_VARIANCE
 
     def warp_std_rad(self, angles_rad: FloatArray) -> FloatArray:
         """Give the uncertainty that nearby views share, apart from a rotation of them all."""
@@ -56,23 +57,23 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Refined:
-    """A converged model of a sample, and the last step toward it."""
+class Fit:
+    """A converged model of a window, and the last step toward it."""
 
-    sample: Sample
+    window: Window
     moments: Moments
     model: em.Model
     step: Step
 
 
 def joint_step(
-    sample: Sample, basis: MomentBasis, moments: Moments, nodes: Nodes, find_centre: bool
+    window: Window, basis: MomentBasis, moments: Moments, nodes: Nodes, find_centre: bool
 ) -> Step:
     """Take one Gauss–Newton step, in which a flaw that is not significant returns to zero."""
     model, pooled = em.maximise(moments, nodes)
     # Flaws are predicted from the curve: taken from the views, they would fit the noise in them.
     smooth = basis.views(model.at(nodes.angles_rad))
-    profiles = (np.gradient(smooth, axis=2), *bends(harden(smooth, sample.hardening)))
+    profiles = (np.gradient(smooth, axis=2), *bends(harden(smooth, window.hardening)))
     effects = np.stack([basis.change(profile) for profile in profiles], axis=2)
     equations = warp_equations(moments, pooled, effects)
     misfit = float(np.mean(equations.spill / model.variance))
@@ -80,15 +81,15 @@ def joint_step(
     modes = len(equations.gradient) - len(profiles)
     centre, hardening = slice(modes, modes + 1), slice(modes + 1, None)
     matrix = equations.matrix + np.diag(
-        np.r_[np.zeros(modes), 1e-4, np.ones_like(sample.hardening)]
+        np.r_[np.zeros(modes), 1e-4, np.ones_like(window.hardening)]
     )
     prior = prior_precision()
     matrix[hardening, hardening] += prior
-    gradient = equations.gradient - np.r_[np.zeros(modes + 1), prior @ sample.hardening]
-    present, step = np.r_[np.zeros(modes), sample.flaws], np.zeros(len(matrix))
+    gradient = equations.gradient - np.r_[np.zeros(modes + 1), prior @ window.hardening]
+    present, step = np.r_[np.zeros(modes), window.flaws], np.zeros(len(matrix))
     free = np.ones(len(matrix), dtype=bool)
     free[centre] = find_centre
-    free[hardening] = sample.unseen_px <= 2
+    free[hardening] = window.unseen_px <= 2
     step[hardening] = -present[hardening] * ~free[hardening]
     # Only ideal views are likely to have their axis exactly on the middle column.
     tests = [(hardening, HARDENING_CHI2), (centre, CENTRE_CHI2 * (misfit < 2 * MAX_MISFIT))]
@@ -133,37 +134,37 @@ def _movement_rad(before: em.Model, after: em.Model) -> float:
 
 
 def refine(
-    sample: Sample, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
-) -> Refined:
+    window: Window, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+) -> Fit:
     """Converge from angles that are nearly right."""
-    basis, moments = sample.measure(degree)
+    basis, moments = window.measure(degree)
     model = em.model_at(moments, angles_rad, weights)
     for _ in range(STEPS):
         previous = model
-        step = joint_step(sample, basis, moments, em.expect(moments, model), find_centre)
+        step = joint_step(window, basis, moments, em.expect(moments, model), find_centre)
         moved_rad = apply_warp(step.model.angles_rad, step.warp, moments.top)
         model = em.refit(moments, step.model, moved_rad, step.values)
-        if (step.flaws != sample.flaws).any():
-            sample = sample.with_flaws(step.flaws)
-            moments = sample.measure(degree, basis)[1]
+        if (step.flaws != window.flaws).any():
+            window = window.with_flaws(step.flaws)
+            moments = window.measure(degree, basis)[1]
         moments = moments.above(model.variance)
         if _movement_rad(previous, model) < SETTLED * step.warp_std_rad(angles_rad).mean():
             break
-    return Refined(sample, moments, model, step)
+    return Fit(window, moments, model, step)
 
 
 def refine_in_best_window(
-    sample: Sample, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
-) -> Refined:
+    window: Window, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+) -> Fit:
     """Use the tightest window, unless a wider one removes its misfit."""
-    tightest, *wider = sample.windows(angles_rad, weights)
+    tightest, *wider = window.tightened(angles_rad, weights)
     best = first = refine(tightest, angles_rad, weights, degree, find_centre)
-    for window in wider:
+    for other in wider:
         if best.step.misfit < MAX_MISFIT:
             break
-        trial = refine(window, angles_rad, weights, degree, find_centre)
+        trial = refine(other, angles_rad, weights, degree, find_centre)
         # A wide window also hides the flaws of a measured scan, so it must do far better.
         settled = np.median(trial.step.warp_std_rad(angles_rad)) < MAX_WARP_STD_RAD
-        if settled and trial.step.misfit < min(best.step.misfit, 0.55 * first.step.misfit):
+        if settled and trial.step.misfit < min(best.step.misfit, WIDER_MISFIT * first.step.misfit):
             best = trial
     return best

@@ -11,6 +11,7 @@ from uvtomo.arrays import BoolArray, FloatArray, wrap
 from uvtomo.methods.auto.refine import MEASURED_INFLATION, Step
 from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.sampling.frames import align_angles
+from uvtomo.statistics import robust_size
 
 TREND_DEGREE = 3
 FITTED_VIEWS = 20_000
@@ -40,9 +41,7 @@ def blend(
     correction = (correction - warp_rad)[order]
     jitter = correction - ndimage.median_filter(correction, min(25, len(order)), mode="reflect")
     ours = np.square(std_rad[order])
-    theirs = np.maximum(
-        (1.48 * np.median(np.abs(jitter))) ** 2 - np.median(ours), jitter**2 - 9 * ours
-    )
+    theirs = np.maximum(robust_size(jitter) ** 2 - np.median(ours), jitter**2 - 9 * ours)
     result = angles_rad - warp_rad
     result[order] -= jitter * ours / (ours + np.maximum(theirs, 0) + 1e-20)
     return result

@@ -7,22 +7,27 @@ import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.conventions import widest_gap
 from uvtomo.methods.auto.flips import flipped_starts
 from uvtomo.methods.auto.mirror_graph import embed, evenly_ranked
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.nodes import pool_angles
+from uvtomo.methods.auto.posterior import OUTLIER_FACTOR
+from uvtomo.methods.auto.window import DEGREE, Window
 from uvtomo.sampling.frames import angle_errors_rad
-from uvtomo.threads import parallel_map
+from uvtomo.statistics import widest_gap
 
-SEARCH_VIEWS = 1000
+SEARCH_VIEWS, SEARCH_DEGREE = 1000, 32  # Enough to tell the right circle from the others.
 EARLY_VIEWS = 500
-STEPS = 20
-MAX_STARTS = 24
-SAME_SCORE = 0.06
-RIVAL_LOG_ODDS = 4.0
+# The next eight were set on the verdict sweep.
+STEPS = 20  # Of EM, at each degree.
+MAX_STARTS, HITS = 24, 4  # The search ends when so many starts have reached the best score,
+SAME_SCORE = 0.06  # to within this, in the log likelihood of one view.
+FIRST_DEGREES = (3, 4, 2, 5, 3, 8)  # Of the random starts, in turn.
+NOISE_SLACK = 0.06  # The share by which a right model's variance may pass the noise's.
+SAME_MODEL, FINALISTS = 0.93, 3  # Models that agree on more of the views are one.
+RIVAL_LOG_ODDS = 4.0  # 50 to 1.
 FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
-OPEN_GAP_RAD = np.radians(25)
+OPEN_GAP_RAD = np.radians(25)  # 100 views leave so wide a gap once in 30,000 draws.
 SAME_ANGLE_RAD = np.radians(10)
 
 
@@ -70,7 +75,7 @@ def starts(detailed: Moments, moments: Moments, rng: np.random.Generator) -> Ite
 
     graphs = [(0.5, 6, True), (1.0, 8, False), (0.0, 10, True), (1.0, 4, True), (0.5, 4, False)]
     while True:
-        for first in (3, 4, 2, 5, 3, 8):
+        for first in FIRST_DEGREES:
             yield from_rough(moments, rng.uniform(0, TURN, len(moments)), first)
             if graphs and first in (3, 2):
                 yield from_graph(*graphs.pop(0))
@@ -88,8 +93,8 @@ def is_open(angles_rad: FloatArray) -> bool:
 
 def reaches_noise(moments: Moments, model: em.Model) -> bool:
     """Say whether strong views differ from the model by no more than their noise."""
-    unexplained = np.mean(model.variance / (1 + 3e-5 * moments.signal)) - 1
-    return bool(moments.is_strong and unexplained < 0.06 + 6 / len(moments) ** 0.75)
+    unexplained = np.mean(model.variance / (1 + em.MODEL_ERROR * moments.signal)) - 1
+    return bool(moments.is_strong and unexplained < NOISE_SLACK + 6 / len(moments) ** 0.75)
 
 
 def is_decisive(moments: Moments, model: em.Model) -> bool:
@@ -102,21 +107,27 @@ def is_decisive(moments: Moments, model: em.Model) -> bool:
     angles_rad, _, _, costs = em.locate(moments, model)
     if len(moments) >= FEW_VIEWS and is_open(angles_rad):
         return False
-    return bool(np.mean(costs > 3 * np.median(costs)) < 0.01)
+    return bool(np.mean(costs > OUTLIER_FACTOR * np.median(costs)) < 0.01)
 
 
 @dataclass
 class Search:
-    """The starts tried so far on one set of moments, best first."""
+    """The starts tried so far on the moments of one window, best first."""
 
+    window: Window
     detailed: Moments
     rng: np.random.Generator
     models: list[em.Model] = field(default_factory=list)
     decisive: bool = False
 
+    @classmethod
+    def of(cls, window: Window, rng: np.random.Generator) -> "Search":
+        """Measure a window's views, to search them."""
+        return cls(window, window.measure(DEGREE)[1], rng)
+
     def __post_init__(self) -> None:
         sample = self.detailed.take(slice(SEARCH_VIEWS))
-        self.moments = sample.up_to(32)
+        self.moments = sample.up_to(SEARCH_DEGREE)
         self._starts = starts(sample, self.moments, self.rng)
 
     @property
@@ -129,7 +140,7 @@ class Search:
         slack = SAME_SCORE + 10 / len(self.moments)
         return sum(model.score > self.best.score - slack for model in self.models)
 
-    def run(self, limit: int = MAX_STARTS, hits: int = 4) -> "Search":
+    def run(self, limit: int = MAX_STARTS, hits: int = HITS) -> "Search":
         """Try starts until one is decisive, or the best keeps coming back, or ``limit`` is hit."""
         while len(self.models) < limit:
             if self.decisive and len(self.moments) >= FEW_VIEWS:
@@ -139,22 +150,17 @@ class Search:
             if (model := next(self._starts, None)) is None:
                 break
             self._add(model)
-            if model is self.best:
-                self.decisive = is_decisive(self.moments, model)
         return self
 
     def reorder(self, angles_rad: FloatArray) -> "Search":
         """Start from the order of angles that may be badly warped."""
         model = from_order(self.moments, evenly_ranked(angles_rad), np.ones(len(angles_rad)))
-        self._add(model)
-        self.decisive = is_decisive(self.moments, model)
-        return self
+        return self._add(model)
 
-    def adopt(self, angles_rad: FloatArray) -> None:
+    def adopt(self, angles_rad: FloatArray) -> "Search":
         """Take angles that are already right as a start."""
         model = em.iterate(self.moments, em.model_at(self.moments, angles_rad[:SEARCH_VIEWS]), 4)
-        self._add(model)
-        self.decisive = is_decisive(self.moments, model)
+        return self._add(model)
 
     def rival_agreement(self) -> float:
         """Give the least that a model which is as likely as the best agrees with it."""
@@ -164,31 +170,26 @@ class Search:
         )
         return min((agreement(best_rad, rival_rad) for rival_rad in rivals_rad), default=1.0)
 
-    def halves(self) -> list[em.Model]:
-        """Search each half of the views afresh."""
-        searches = [
-            Search(self.detailed.take(slice(start, None, 2)), rng)
-            for start, rng in enumerate(self.rng.spawn(2))
-        ]
-        return parallel_map(lambda search: search.run(12, 2).best, searches)
-
     def winner(self) -> em.Model:
         """Try repairs of the best model, then let all the views judge those that are left level."""
         if self.decisive:
             return self.best
         if self.moments.hints_rad is None:
-            repairs = flipped_starts(self.moments, self.best)
-            self._add(*parallel_map(lambda start: from_rough(self.moments, start, 8), repairs))
+            for start_rad in flipped_starts(self.moments, self.best):
+                self._add(from_rough(self.moments, start_rad, 8))
         moments = self.detailed.up_to(self.moments.top)
         if len(moments) == len(self.moments):
             return self.best
         finalists: list[tuple[em.Model, FloatArray]] = []
         for model in self.models[: self.hits]:
             angles_rad = em.locate(self.moments, model)[0]
-            if all(agreement(angles_rad, other) < 0.93 for _, other in finalists):
+            if all(agreement(angles_rad, other) < SAME_MODEL for _, other in finalists):
                 finalists.append((model, angles_rad))
-        models = [em.iterate(moments, model, STEPS, 5e-4) for model, _ in finalists[:3]]
+        models = [em.iterate(moments, model, STEPS, 5e-4) for model, _ in finalists[:FINALISTS]]
         return max(models, key=lambda model: model.score)
 
-    def _add(self, *models: em.Model) -> None:
-        self.models = sorted([*self.models, *models], key=lambda model: -model.score)
+    def _add(self, model: em.Model) -> "Search":
+        self.models = sorted([*self.models, model], key=lambda model: -model.score)
+        if model is self.best:
+            self.decisive = is_decisive(self.moments, model)
+        return self

@@ -14,11 +14,11 @@ from scipy import linalg
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto.curve import harmonics
 from uvtomo.methods.auto.moments import Moments
-from uvtomo.threads import parallel_map
 
-STEP_STD_RAD = 0.3
-TOP_MODE = 32
-SPILL_FUNCTIONS = 24
+STEP_STD_RAD = 0.3  # The prior on the first mode's step. It falls as 1 / k, like a walk's.
+TOP_MODE = 32  # A faster warp does not hide: the views correct it one by one.
+SPILL_FUNCTIONS = 24  # So many measure a column's spill to 30%.
+MAX_SQUEEZE = 0.6  # The share by which one step may shrink an arc. At 1 the order would fold.
 
 
 def warp_modes(angles_rad: FloatArray, degree: int) -> FloatArray:
@@ -87,7 +87,7 @@ def warp_equations(moments: Moments, pooled: Pooled, flaws: FloatArray | None = 
         allowed = allowed[beyond[:, : moments.top + 1] <= 0]
         return whole.T @ whole - allowed.T @ allowed, spill
 
-    products, spills = zip(*parallel_map(of_parity, (0, 1), flaws is not None), strict=True)
+    products, spills = zip(*map(of_parity, (0, 1)), strict=True)
     total = products[0] + products[1]
     diagonal = np.arange(count)
     total[diagonal, diagonal] += ((diagonal // 2 + 1) / STEP_STD_RAD) ** 2
@@ -98,4 +98,6 @@ def apply_warp(angles_rad: FloatArray, step: FloatArray, degree: int) -> FloatAr
     """Move angles by a step of the modes, shortened if it would fold their order."""
     probe = np.linspace(0, np.pi, 129)
     squeeze = -np.diff(warp_modes(probe, degree) @ step).min() / probe[1]
-    return angles_rad + warp_modes(angles_rad, degree) @ step * (0.6 / max(squeeze, 0.6))
+    return angles_rad + warp_modes(angles_rad, degree) @ step * (
+        MAX_SQUEEZE / max(squeeze, MAX_SQUEEZE)
+    )

@@ -1,4 +1,4 @@
-"""The views that a curve is fitted to, and the window through which they are measured."""
+"""The views that a curve is fitted to, and the columns through which they are measured."""
 
 from dataclasses import dataclass, field, replace
 
@@ -7,24 +7,27 @@ import numpy as np
 from uvtomo.arrays import FloatArray, IntArray
 from uvtomo.methods.auto.hardening import POWERS, soften
 from uvtomo.methods.auto.moments import MomentBasis, Moments, top_degree
-from uvtomo.model.views import Scan
+from uvtomo.model.geometry import Geometry
+from uvtomo.model.views import Views
 from uvtomo.preprocess.field import reach_px
-from uvtomo.preprocess.survey import Survey
 
-DEGREE = 64
-UNSEEN_SHARES = (0.04, 0.08, 0.16, 0.32)
+DEGREE = 64  # Of the final fit, whose cost grows as its cube.
+MIN_RADIUS = 3
+EDGE_PX = 2  # A sample that just touches the edge may hide this much behind it.
+UNSEEN_SHARES = (0.04, 0.08, 0.16, 0.32)  # Of the radius, doubling up to a third.
+FULL_WEIGHT = 0.9  # A view that weighs less is too likely junk to say where the sample ends.
 
 
-@dataclass(frozen=True)
-class Sample:
-    """Some ``views`` of a scan, read to ``radius`` columns on each side of the axis.
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The views at ``indices``, read to ``radius`` columns on each side of a geometry's axis.
 
-    The object may reach ``unseen_px`` further. ``hints_rad`` covers the whole scan.
+    The object may reach ``unseen_px`` further. ``hints_rad`` has an entry for every view.
     """
 
-    scan: Scan
-    views: IntArray
-    noise: FloatArray
+    views: Views
+    geometry: Geometry
+    indices: IntArray
     radius: int
     unseen_px: int = 0
     hardening: FloatArray = field(default_factory=lambda: np.zeros(len(POWERS)))
@@ -33,41 +36,45 @@ class Sample:
     @property
     def flaws(self) -> FloatArray:
         """The axis's offset from the middle column, and then the hardening."""
-        return np.r_[self.scan.centre - self.scan.width // 2, self.hardening]
+        return np.r_[self.geometry.centre - self.views.width // 2, self.hardening]
 
-    def with_flaws(self, flaws: FloatArray) -> "Sample":
-        return replace(self, scan=self.scan.with_offset(flaws[0]), hardening=flaws[1:])
+    def with_flaws(self, flaws: FloatArray) -> "Window":
+        centre = round(float(self.views.width // 2 + flaws[0]), 6)
+        return replace(self, geometry=self.geometry.about(centre), hardening=flaws[1:])
+
+    def read(self, indices: IntArray) -> FloatArray:
+        """Read any views of the scan through this window, as they were measured."""
+        return self.views.aligned(indices, self.geometry, self.radius)
 
     def measure(self, degree: int, basis: MomentBasis | None = None) -> tuple[MomentBasis, Moments]:
-        """Take moments up to ``degree``, or as far as the sample supports, or in a given basis."""
-        profiles = soften(self.scan.aligned(self.views, self.radius), self.hardening)
-        degree = top_degree(degree, len(self.views), self.radius)
-        basis = basis or MomentBasis(profiles, self.noise, degree, self.unseen_px)
-        hints_rad = None if self.hints_rad is None else self.hints_rad[self.views]
+        """Take moments up to ``degree``, or as far as the window supports, or in a given basis."""
+        profiles = soften(self.read(self.indices), self.hardening)
+        degree = top_degree(degree, len(self.indices), self.radius)
+        basis = basis or MomentBasis(profiles, self.views.noise, degree, self.unseen_px)
+        hints_rad = None if self.hints_rad is None else self.hints_rad[self.indices]
         return basis, basis.moments(profiles, hints_rad)
 
-    def windows(self, angles_rad: FloatArray, weights: FloatArray) -> list["Sample"]:
+    def tightened(self, angles_rad: FloatArray, weights: FloatArray) -> list["Window"]:
         """List the windows worth trying, the tightest first.
 
         The tighter a window, the more consistency says of the warp, but a tip that it cuts off
         bends every angle. So a sample that touches the detector's edge gets a margin of unknown
         values, in growing sizes.
         """
-        good = weights >= min(0.9, float(np.median(weights)))
-        seen, widest = (
-            int(f(self.scan.centre, self.scan.width - 1 - self.scan.centre)) for f in (min, max)
-        )
-        core, reach = reach_px(
-            self.scan.aligned(self.views[good], widest), angles_rad[good], self.noise
-        )
-        sizes = [(radius, 2 * (radius >= seen)) for radius in sorted({core, reach})]
+        good = weights >= min(FULL_WEIGHT, float(np.median(weights)))
+        centre = self.geometry.centre
+        seen, widest = sorted((int(centre), int(self.views.width - 1 - centre)))
+        profiles = replace(self, radius=widest).read(self.indices[good])
+        core, reach = reach_px(profiles, angles_rad[good], self.views.noise)
+        sizes = [(radius, EDGE_PX * (radius >= seen)) for radius in sorted({core, reach})]
         if core >= seen > 8:
-            sizes += [(seen, core - seen + 2 + int(share * seen)) for share in UNSEEN_SHARES]
-        return [replace(self, radius=max(radius, 3), unseen_px=unseen) for radius, unseen in sizes]
+            sizes += [(seen, core - seen + EDGE_PX + int(share * seen)) for share in UNSEEN_SHARES]
+        return [replace(self, radius=max(r, MIN_RADIUS), unseen_px=unseen) for r, unseen in sizes]
 
 
-def sample_at(survey: Survey, scan: Scan, hints_rad: FloatArray | None = None) -> Sample:
-    """Measure the survey's sample about the scan's axis, in a window that surely holds it."""
-    swing = np.median(np.abs(scan.shifts_px[survey.sample]))
-    radius = survey.radius_about(scan.centre) + int(swing)
-    return Sample(scan, survey.sample, survey.noise, radius, hints_rad=hints_rad)
+def window_about(views: Views, geometry: Geometry, hints_rad: FloatArray | None = None) -> Window:
+    """Frame the views' sample about the geometry's axis, so widely as to surely hold the object."""
+    reach = max(geometry.centre - views.busy[0], views.busy[1] - geometry.centre)
+    swing = np.median(np.abs(geometry.shifts_px[views.sample]))
+    radius = max(int(reach), MIN_RADIUS) + int(swing)
+    return Window(views, geometry, views.sample, radius, hints_rad=hints_rad)

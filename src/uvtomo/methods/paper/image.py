@@ -7,7 +7,8 @@ import numpy as np
 from uvtomo.arrays import TURN, BoolArray, ComplexArray, FloatArray
 from uvtomo.methods.paper import rings
 from uvtomo.methods.paper.denoise import denoise
-from uvtomo.operators.parallel import view_spectra
+from uvtomo.operators.spokes import view_spectra
+from uvtomo.statistics import widest_gap
 
 HELD_OUT_SHARE = 0.1
 WIDEST_GAP_RAD = TURN / 4
@@ -52,7 +53,7 @@ def ring_image(
 ) -> RingImage:
     """Choose the cutoff on the held-out views, then reconstruct from all (Algorithm SM.1)."""
     spectra, held_out, width = samples.spectra, samples.held_out, samples.width
-    if _widest_gap(angles_rad) > WIDEST_GAP_RAD:
+    if widest_gap(angles_rad)[0] > WIDEST_GAP_RAD:
         # A ring needs the whole turn. A scan of half of it has the rest in its mirror images.
         spectra = np.hstack([spectra, spectra.conj()])
         angles_rad = np.concatenate([angles_rad, angles_rad + np.pi])
@@ -80,8 +81,3 @@ def _rings_worth_keeping(
         np.abs(spectra, dtype=np.float64) ** 2 - np.abs(residual, dtype=np.float64) ** 2, axis=1
     )
     return max(2, int(np.argmax(np.cumsum(gain))) + 1)
-
-
-def _widest_gap(angles_rad: FloatArray) -> float:
-    ascending = np.sort(angles_rad % TURN)
-    return float(np.diff(ascending, append=ascending[0] + TURN).max())

@@ -7,7 +7,9 @@ import numpy as np
 
 from uvtomo.arrays import ComplexArray, FloatArray, IntArray, disc_mask, wrap
 from uvtomo.operators.nufft import get_backend
-from uvtomo.operators.parallel import spoke_points
+from uvtomo.operators.ramp import ramp_filter
+from uvtomo.operators.spokes import spoke_points
+from uvtomo.statistics import circular_gaps
 from uvtomo.threads import thread_count
 
 GAMMA = 0.765  # Decay rate of a ring's coefficients beyond k1 (Lemma 1).
@@ -75,16 +77,9 @@ def rings_to_image(coefficients: ComplexArray, width: int, nufft: str) -> FloatA
 
 
 def _ring_areas(width: int) -> FloatArray:
-    """Return the area of the Fourier plane that each ring stands for.
-
-    That is 2πν dν, but with the ramp ν taken from its samples on the detector: the plain ramp
-    gives the centre no weight, and the image then loses part of its mean.
-    """
+    """Return the area of the Fourier plane that each ring stands for: 2πν dν."""
     length = OVERSAMPLING * width
-    offsets = np.minimum(np.arange(length), length - np.arange(length))
-    kernel = np.where(offsets % 2 == 1, -1 / (np.pi * np.maximum(offsets, 1)) ** 2, 0)
-    kernel[0] = 1 / 4
-    areas = 2 * np.pi * np.fft.rfft(kernel).real / length
+    areas = 2 * np.pi * ramp_filter(length) / length
     areas[[0, -1]] /= 2
     return areas
 
@@ -93,8 +88,8 @@ def _shares_of_turn(angles_rad: FloatArray) -> FloatArray:
     """Give each view the fraction of the turn that lies nearer to it than to any other."""
     turns = np.mod(angles_rad, 2 * np.pi) / (2 * np.pi)
     distinct, which, repeats = np.unique(turns, return_inverse=True, return_counts=True)
-    gaps = np.diff(distinct, append=distinct[0] + 1)
-    return ((gaps + np.roll(gaps, 1)) / (2 * repeats))[which].astype(np.float32)
+    gaps = circular_gaps(distinct, 1)
+    return ((gaps + np.roll(gaps, -1)) / (2 * repeats))[which].astype(np.float32)
 
 
 def _wrapped(angles_rad: FloatArray) -> FloatArray:

@@ -15,6 +15,8 @@ from uvtomo.methods.auto.moments import MIRROR, Moments
 from uvtomo.methods.auto.search import Search, from_rough
 
 ROTATION_SLACK = 0.07  # The share of the fit that a true symmetry may lose, to the pixel grid.
+SCORE_SLACK = 0.02  # How far short of its optimum a fit may stop, in log likelihood a view.
+FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a forbidden one.
 
 
 def is_symmetric(search: Search) -> bool:
@@ -24,11 +26,11 @@ def is_symmetric(search: Search) -> bool:
     order = _rotation_order(moments, excess)
     odd = moments.halves[1]
     odd_excess = np.square(moments.values[:, odd]).mean(axis=0) / best.variance[odd] - 1
-    if order == 2 and odd_excess.mean() < 1e-3 * excess.max() + 1 / np.sqrt(len(moments)):
+    if order == 2 and odd_excess.mean() < FAINT * excess.max() + 1 / np.sqrt(len(moments)):
         return True  # Nothing at all tells a view from its mirror image.
     # The free curve has more coefficients, and each of them fits a little of the noise.
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
-    needed = best.score - 0.02 - spare / 2 / len(moments)
+    needed = best.score - SCORE_SLACK - spare / 2 / len(moments)
     if order > 2:
         # The empty low moments already speak for it, and a false symmetry loses far more.
         needed -= ROTATION_SLACK * np.log1p(np.maximum(excess, 0)).sum() / 2
@@ -37,7 +39,7 @@ def is_symmetric(search: Search) -> bool:
 
 def _rotation_order(moments: Moments, excess: FloatArray) -> int:
     """With n-fold symmetry no moment below degree n varies, and with an even n no odd one does."""
-    varying = moments.degrees[excess > 6 * np.sqrt(2 / len(moments)) + 1e-3 * excess.max()]
+    varying = moments.degrees[excess > 6 * np.sqrt(2 / len(moments)) + FAINT * excess.max()]
     odd = varying[varying % 2 == 1]
     if len(odd) == 0:
         return 2

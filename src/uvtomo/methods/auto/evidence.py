@@ -1,0 +1,21 @@
+"""What a method leaves for the verdict to examine."""
+
+from dataclasses import dataclass
+
+from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto.refine import Fit
+from uvtomo.methods.auto.search import Search
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """A consistent curve fitted to a sample of the views.
+
+    Angles that were searched for come with that ``search``, and with each view's chance of being
+    ``far`` off. Angles that were kept come with the rms warp by which the views would move them.
+    """
+
+    fit: Fit
+    search: Search | None = None
+    far: FloatArray | None = None
+    asked_warp_rad: float = 0.0

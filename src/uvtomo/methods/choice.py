@@ -1,0 +1,25 @@
+"""The method that a problem and the caller's choice stand for."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.solver import solve_auto
+from uvtomo.methods.known import solve_known
+from uvtomo.methods.user import solve_with
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Method
+
+
+def choose_method(problem: Problem, choice: str | Callable[..., Any]) -> Method[Evidence]:
+    """Known angles are only checked."""
+    if problem.known:
+        return solve_known
+    if callable(choice):
+        return partial(solve_with, choice)
+    if choice == "paper":
+        from uvtomo.methods.paper.solver import solve_paper
+
+        return solve_paper
+    return solve_auto

@@ -1,0 +1,42 @@
+"""Angles that are kept as they come: only the axis, the shifts and the junk are found."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto.centre_guesses import centre_from_angles, centred_by_mass, without_sinusoid
+from uvtomo.methods.auto.converge import converge
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.fixed_fit import fit_fixed
+from uvtomo.methods.auto.window import window_about
+from uvtomo.model.finding import Finding
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
+
+UNUSED_DISTRIBUTION = Finding(
+    "unused-distribution", "warning", "The angles are known, so the distribution was ignored."
+)
+
+
+def solve_known(problem: Problem) -> Solution[Evidence]:
+    """Keep the user's angles."""
+    solution = solve_at(problem, problem.start.angles_rad)
+    return replace(
+        solution,
+        std_rad=np.zeros(len(problem.views)),
+        findings=(UNUSED_DISTRIBUTION,) * (problem.distribution is not None),
+    )
+
+
+def solve_at(problem: Problem, angles_rad: FloatArray) -> Solution[Evidence]:
+    """Complete a geometry. The angles' uncertainty is the warp that the views ask to undo."""
+    views, geometry = problem.views, problem.start.at(angles_rad)
+    if problem.find_shifts:
+        window = window_about(views, centred_by_mass(views, geometry), angles_rad)
+        start_rad = angles_rad[window.indices]
+        moved = converge(window, start_rad, np.ones(len(start_rad)), False, True)
+        geometry = without_sinusoid(moved.geometry.at(angles_rad), moved.used, problem.find_centre)
+    elif problem.find_centre:
+        geometry = geometry.about(centre_from_angles(views.glance, views.glanced(angles_rad)))
+    return fit_fixed(window_about(views, geometry), problem.find_centre and not problem.find_shifts)

@@ -1,0 +1,31 @@
+"""What a method makes of a problem."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeAlias, TypeVar
+
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.model.finding import Finding
+from uvtomo.model.geometry import Geometry
+from uvtomo.model.problem import Problem
+
+Support = TypeVar("Support")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Generic[Support]):
+    """A geometry, each angle's standard deviation, and the views that are not junk.
+
+    ``evidence`` is the fit behind them, which the verdict examines. ``findings`` are those that
+    the method came upon itself, and ``steps`` say what it corrected, a sentence each.
+    """
+
+    geometry: Geometry
+    std_rad: FloatArray
+    used: BoolArray
+    evidence: Support
+    findings: tuple[Finding, ...] = ()
+    steps: tuple[str, ...] = ()
+
+
+Method: TypeAlias = Callable[[Problem], Solution[Support]]

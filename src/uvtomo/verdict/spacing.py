@@ -1,0 +1,35 @@
+"""Whether the views fix the spacing of the angles, and agree with a spacing that was given."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from uvtomo.model.finding import Finding
+from uvtomo.verdict.trial import Trial
+
+MAX_WARP_STD_DEG = 2.5  # Set on the verdict sweep.
+MAX_DRIFT_DEG = 2.0  # Twice what the true angles of the measured scans ask for.
+HANDFUL = 25  # Fewer views can be fitted closely by wrong angles, so they must fit very tightly.
+
+
+def check_spacing(trial: Trial) -> Iterator[Finding]:
+    """Doubt estimated angles whose warp is uncertain."""
+    count = len(trial.moments)
+    warp_deg = np.degrees(np.median(trial.fit.step.warp_std_rad(trial.fit.model.angles_rad)))
+    if warp_deg > MAX_WARP_STD_DEG:
+        text = f"The views fix the spacing of the angles only to about {warp_deg:.0f}°."
+        yield Finding("spacing", "doubt", text)
+    elif warp_deg > MAX_WARP_STD_DEG * (count / HANDFUL) ** 3:
+        text = f"{count} views are too few to confirm the angles at this noise."
+        yield Finding("few-views", "doubt", text)
+
+
+def check_asked_warp(trial: Trial) -> Iterator[Finding]:
+    """Doubt kept angles that the views would move."""
+    if (drift_deg := np.degrees(trial.solution.evidence.asked_warp_rad)) > MAX_DRIFT_DEG:
+        yield Finding(
+            "drift",
+            "doubt",
+            f"The views ask for the angles to move by about {drift_deg:.0f}°, in one smooth drift. "
+            "Pass them as initial angles to have them corrected.",
+        )

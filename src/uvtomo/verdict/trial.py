@@ -1,0 +1,47 @@
+"""A solution under examination, with what several checks need of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.refine import Fit
+from uvtomo.methods.auto.search import Search
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The checks look at the views of the fit that were not left out as junk."""
+
+    problem: Problem
+    solution: Solution[Evidence]
+
+    @property
+    def fit(self) -> Fit:
+        return self.solution.evidence.fit
+
+    @property
+    def searched(self) -> bool:
+        """Whether the angles come from our own search."""
+        return self.solution.evidence.search is not None
+
+    @property
+    def kept(self) -> BoolArray:
+        return self.solution.used[self.fit.window.indices]
+
+    @cached_property
+    def moments(self) -> Moments:
+        return self.fit.moments.take(self.kept)
+
+    @property
+    def angles_rad(self) -> FloatArray:
+        """The angles that are returned, for the rows of ``moments``."""
+        return self.solution.geometry.angles_rad[self.fit.window.indices[self.kept]]
+
+    @cached_property
+    def final(self) -> Search:
+        """A search that starts from the returned angles, to compare rivals with."""
+        return Search(self.fit.window, self.moments, self.problem.rng).adopt(self.angles_rad)
