@@ -56,7 +56,7 @@ def test_released_config_keys_remain():
 
 
 def test_released_targets_remain(tmp_path):
-    listed = snakemake(checkout(tmp_path), "--list-rules", image="EMD-26959", mirrors=[]).split()
+    listed = snakemake(checkout(tmp_path), "--list-rules").split()
     assert set(SURFACE["targets"]) <= set(listed)
 
 

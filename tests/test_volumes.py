@@ -7,7 +7,7 @@ from objects import spots, views_of
 import uvtomo
 
 CLEAN, ANGLES = views_of(spots(48), 120, noise=0)
-STACK = CLEAN[:, None] + np.random.default_rng(0).normal(0, 0.5, (120, 64, 48)).astype(np.float32)
+STACK = CLEAN[:, None] + np.random.default_rng(0).normal(0, 1, (120, 64, 48)).astype(np.float32)
 
 
 def test_a_tall_mapped_stack_reports_the_noise_and_resolution_of_one_slice(tmp_path):
@@ -18,6 +18,6 @@ def test_a_tall_mapped_stack_reports_the_noise_and_resolution_of_one_slice(tmp_p
     assert result.trusted
     assert result.image is out
     truth = np.broadcast_to(spots(48), out.shape)
-    assert uvtomo.score(result, image=truth, angles_rad=ANGLES).error < 0.05
-    assert result.noise_std == pytest.approx(0.5, rel=0.15)
+    assert uvtomo.score(result, image=truth, angles_rad=ANGLES).error < 0.1
+    assert result.noise_std == pytest.approx(1, rel=0.15)
     assert result.resolution_px == pytest.approx(single.resolution_px, rel=0.15)

@@ -8,7 +8,8 @@ from matplotlib.patches import Circle
 from scripts.figures import pictures, style
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.operators.nufft import get_backend
-from uvtomo.operators.spokes import project, spoke_points, view_spectra
+from uvtomo.operators.parallel import project
+from uvtomo.operators.spokes import spoke_points, view_spectra
 
 RING_CYCLES = 6  # Across the image.
 VIEWS = 24

@@ -53,7 +53,8 @@ def score(
     """
     if image is None and angles_rad is None:
         raise InputError("give the true image, the true angles, or both")
-    turned, errors_rad, median_rad = result.image, np.empty(0), np.nan
+    turned, median_rad = result.image, np.nan
+    errors_rad: FloatArray = np.empty(0)
     if angles_rad is not None:
         true_rad = angle_vector(angles_rad, "angles_rad", len(result.angles_rad))
         alignment = align_angles(result.angles_rad[result.used], true_rad[result.used])

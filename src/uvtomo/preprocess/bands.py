@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 from uvtomo.arrays import FloatArray
 from uvtomo.model.stack import Stack
 
-MAX_ROWS = 16  # So many rows are fitted as they are. The search's time grows with their number.
-BANDS = 4
+BANDS = 4  # The search's time grows with their number.
+THIN = 16  # The bands of a stack with no more rows cover all of it.
 THICKEST = 8  # Rows in a band. Their mean is the sinogram of a slab, with less noise.
 GLIMPSED_VIEWS = 32
 SHOWING = 0.3  # Of the liveliest row's change: a row under it shows mostly air, or a tip.
 
 
 def choose_bands(stack: Stack) -> list[range]:
-    """Take every row of a thin stack, or ``BANDS`` runs of rows that show the sample."""
+    """Pick up to ``BANDS`` separate runs of rows, spread over the rows that show the sample."""
     rows = stack.shape[1]
-    if rows <= MAX_ROWS:
-        return [range(row, row + 1) for row in range(rows)]
+    if rows <= THIN:
+        return [range(run[0], run[-1] + 1) for run in np.array_split(range(rows), min(rows, BANDS))]
     thickness = min(THICKEST, -(-rows // (2 * BANDS)))
     bands = [range(start, min(start + thickness, rows)) for start in range(0, rows, thickness)]
     signal = np.array([_change(stack.glimpse(b[len(b) // 2], GLIMPSED_VIEWS)) for b in bands])

@@ -88,5 +88,5 @@ def centre_of_mirrors(views: FloatArray) -> float:
         np.fill_diagonal(distances, np.inf)
         return float(np.sort(distances.min(axis=1) + lengths)[: 2 + len(plain) // 100].mean())
 
-    coarse = min(np.linspace(*np.multiply(MIRROR_RANGE, width), 90), key=mismatch)
+    coarse = min(np.linspace(*MIRROR_RANGE, 90) * width, key=mismatch)
     return float(min(coarse + np.linspace(-1, 1, 21) * width / 100, key=mismatch))
