@@ -7,8 +7,8 @@ from phantoms import disc_views
 from scipy import stats
 
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.curve import harmonics
 from uvtomo.methods.auto.flips import flipped_starts
+from uvtomo.methods.auto.harmonics import harmonics
 from uvtomo.methods.auto.mirror_graph import embed
 from uvtomo.methods.auto.moments import MomentBasis, polynomials
 from uvtomo.methods.auto.search import agreement, from_order
@@ -32,7 +32,7 @@ def test_polynomials_stay_orthonormal_where_sampled_legendre_ones_do_not():
 
 
 def test_harmonics_are_cosines_and_sines():
-    even, odd = harmonics(ANGLES, 3)
+    even, odd = np.split(harmonics(ANGLES, 3), [3], axis=1)
     one, two, three = ANGLES, 2 * ANGLES, 3 * ANGLES
     assert pytest.approx(np.array([np.ones(500), np.cos(two), np.sin(two)])) == even.T
     assert (

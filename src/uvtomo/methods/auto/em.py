@@ -5,15 +5,17 @@ can carry a view from one side of the circle to the other.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import TURN, FloatArray, blocks
-from uvtomo.methods.auto.curve import Curve, fit_curve, harmonics
+from uvtomo.methods.auto.curve import fit_curve
+from uvtomo.methods.auto.harmonics import derivative, even_grid, harmonics
 from uvtomo.methods.auto.moments import Moments
-from uvtomo.methods.auto.nodes import Nodes, pool_angles, pool_posteriors
-from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, even_grid
+from uvtomo.methods.auto.nodes import Nodes, locate_rows, pool_angles, pool_posteriors
+from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain
 from uvtomo.methods.auto.warp import Pooled, apply_warp, warp_equations
 
 MODEL_ERROR = 3e-5  # Of a column's power: what the straight pieces of the chain leave over.
@@ -29,7 +31,7 @@ class Model:
     ``score`` is the mean log likelihood of a view. It compares models of the same moments.
     """
 
-    curve: Curve
+    curve: FloatArray
     degree: int
     variance: FloatArray
     angles_rad: FloatArray
@@ -38,26 +40,39 @@ class Model:
 
     def at(self, angles_rad: FloatArray) -> FloatArray:
         """Give the moments that views at these angles would have."""
-        return self.curve.at(harmonics(angles_rad, self.degree))
+        return harmonics(angles_rad, self.degree) @ self.curve
+
+    def slopes_at(self, angles_rad: FloatArray) -> FloatArray:
+        """Give the rates at which those moments change with the angle."""
+        return harmonics(angles_rad, self.degree) @ (derivative(self.degree) @ self.curve)
 
     def chain(self, size: int) -> Chain:
         """Lay the curve out on a grid, for locating views."""
-        basis = harmonics(even_grid(size), self.degree)
-        slope = self.curve.derivative()
-        # The straight piece that fits an arc best lies a little inside it.
-        means = self.curve.at(basis) + (np.pi / size) ** 2 / 2 * slope.derivative().at(basis)
-        return Chain(
-            means,
-            slope.at(basis),
-            self.variance,
-            smooth_density(self.angles_rad, self.weights, size),
-        )
+        points = _pieces(size, self.degree) @ self.curve
+        density = smooth_density(self.angles_rad, self.weights, size)
+        return Chain(points[:size], points[size:], self.variance, density)
+
+
+@lru_cache(maxsize=32)
+def _pieces(size: int, degree: int) -> FloatArray:
+    """Give the matrix from a curve to the middles of a chain's pieces, and then their slopes."""
+    basis = harmonics(even_grid(size), degree)
+    slopes = basis @ derivative(degree)
+    # The straight piece that fits an arc best lies a little inside it.
+    return np.vstack([basis + (np.pi / size) ** 2 / 2 * slopes @ derivative(degree), slopes])
+
+
+@lru_cache(maxsize=32)
+def _blur(size: int) -> FloatArray:
+    return np.tile(
+        ndimage.gaussian_filter1d(np.eye(1, size)[0], size * DENSITY_BLUR, mode="wrap"), 2
+    )
 
 
 def smooth_density(angles_rad: FloatArray, weights: FloatArray | None, size: int) -> FloatArray:
     """Estimate the probability of each grid node, leaving none impossible."""
-    counts = np.bincount(np.rint(angles_rad * size / TURN).astype(int) % size, weights, size)
-    smooth = ndimage.gaussian_filter1d(counts / counts.sum(), size * DENSITY_BLUR, mode="wrap")
+    counts = np.bincount(np.rint(angles_rad * (size / TURN)).astype(int) % size, weights, size)
+    smooth = np.convolve(_blur(size)[1:], counts, "valid") / counts.sum()
     return (1 - DENSITY_FLOOR) * smooth + DENSITY_FLOOR / size
 
 
@@ -74,36 +89,40 @@ def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, Pooled]:
     freedom = np.maximum(count - moments.degrees - 1, count / 2)
     rough = np.maximum(nodes.scatter / count, floor)
     curve = fit_curve(moments, basis, nodes.weights, nodes.values, rough)
-    slope = curve.derivative()
-    slopes = slope.at(basis)
-    bend = slope.derivative().at(basis) * (nodes.spread / nodes.weights / 2)[:, None]
+    turning = derivative(moments.top) @ curve
+    slopes = basis @ turning
+    bend = basis @ (derivative(moments.top) @ turning) * (nodes.spread / nodes.weights / 2)[:, None]
     squares = (
         nodes.scatter
-        + nodes.weights @ np.square(nodes.values - curve.at(basis))
+        + nodes.weights @ np.square(nodes.values - basis @ curve)
         + nodes.spread @ np.square(slopes)
         - 2 * (slopes * nodes.cross).sum(axis=0)
     )
     variance = np.maximum(squares / freedom, floor)
-    pooled = Pooled(nodes.angles_rad, nodes.weights, nodes.values - bend, slopes, variance)
+    pooled = Pooled(nodes.angles_rad, basis, nodes.weights, nodes.values - bend, slopes, variance)
     return Model(curve, moments.top, variance, nodes.angles_rad, nodes.weights), pooled
 
 
-def refit(moments: Moments, model: Model, angles_rad: FloatArray, values: FloatArray) -> Model:
-    """Fit the curve again, to the model's nodes at new angles."""
+def refit(moments: Moments, model: Model, basis: FloatArray, values: FloatArray) -> Model:
+    """Fit the curve again, to values at the model's nodes."""
+    return replace(model, curve=fit_curve(moments, basis, model.weights, values, model.variance))
+
+
+def moved(moments: Moments, model: Model, warp: FloatArray, values: FloatArray) -> Model:
+    """Warp the model's nodes, and fit the curve to their values there."""
+    angles_rad = apply_warp(model.angles_rad, warp, moments.top)
     basis = harmonics(angles_rad, moments.top)
-    curve = fit_curve(moments, basis, model.weights, values, model.variance)
-    return replace(model, curve=curve, angles_rad=angles_rad)
+    return refit(moments, replace(model, angles_rad=angles_rad), basis, values)
 
 
 def advance(moments: Moments, nodes: Nodes, warp: bool) -> Model:
     """Take the maximisation step, with or without a step of the warp."""
     model, pooled = maximise(moments, nodes)
-    angles_rad = nodes.angles_rad
-    if warp:
-        equations = warp_equations(moments, pooled)
-        step = np.linalg.solve(equations.matrix, equations.gradient)
-        angles_rad = apply_warp(angles_rad, step, moments.top)
-    return refit(moments, model, angles_rad, pooled.values)
+    if not warp:
+        return refit(moments, model, pooled.basis, pooled.values)
+    equations = warp_equations(moments, pooled)
+    step = np.linalg.solve(equations.matrix, equations.gradient)
+    return moved(moments, model, step, pooled.values)
 
 
 def model_at(moments: Moments, angles_rad: FloatArray, weights: FloatArray | None = None) -> Model:
@@ -128,7 +147,8 @@ def iterate(moments: Moments, model: Model, steps: int, tolerance: float = SETTL
     for step in range(steps):
         model = advance(moments, nodes, step % 2 == 0)
         nodes = expect(moments, model)
-        cost = nodes.cost + np.log(model.variance).sum() + model.curve.penalty / len(moments)
+        penalty = np.vdot(moments.precision * model.curve, model.curve)
+        cost = nodes.cost + np.log(model.variance).sum() + penalty / len(moments)
         scored.append(replace(model, score=-cost / 2))
         if step >= 3 and abs(scored[-1].score - scored[-3].score) < tolerance:
             break
@@ -138,11 +158,10 @@ def iterate(moments: Moments, model: Model, steps: int, tolerance: float = SETTL
 def locate(moments: Moments, model: Model) -> FloatArray:
     """Give four rows: the views' angles, their spreads, their chances of being far off, costs."""
     chain = model.chain(grid_size(model.degree))
-    located = moments.up_to(model.degree)
+    located = moments if model.degree == moments.top else moments.up_to(model.degree)
 
     def block(rows: slice) -> FloatArray:
-        part = located.take(rows)
-        posterior = chain.locate(part.values, part.hints_rad)
+        posterior = locate_rows(chain, located, rows)
         return np.array([*posterior.summary(), posterior.costs])
 
     return np.hstack([block(rows) for rows in blocks(len(located), VIEWS_PER_BLOCK)])

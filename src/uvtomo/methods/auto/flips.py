@@ -8,7 +8,7 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.curve import harmonics
+from uvtomo.methods.auto.harmonics import by_parity, harmonics
 from uvtomo.methods.auto.moments import Moments
 
 NODES = 90  # Over a half turn, so 2° apart.
@@ -23,8 +23,8 @@ def flipped_starts(moments: Moments, model: em.Model) -> list[FloatArray]:
     root = np.sqrt(np.bincount(nodes, minlength=NODES) + 1e-3)[:, None]
     basis = harmonics((np.arange(NODES) + 0.5) * np.pi / NODES, model.degree)
     odd = moments.halves[1]
-    values = (model.curve.at(basis) / np.sqrt(model.variance))[:, odd] * root
-    q = np.linalg.qr(basis[1] * root)[0]
+    values = (basis @ model.curve / np.sqrt(model.variance))[:, odd] * root
+    q = np.linalg.qr(basis[:, by_parity(model.degree)[1]] * root)[0]
     # Entry (i, j) is what nodes i and j add together to the power that consistency explains.
     coupling = sum(
         np.outer(column, column) * (q[:, : m + 1] @ q[:, : m + 1].T)

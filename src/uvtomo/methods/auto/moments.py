@@ -12,12 +12,14 @@ import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
+from uvtomo.methods.auto.harmonics import by_parity, orders, sines
 
 UNSEEN_STD = 30.0  # Times the noise. It keeps a thirtieth of what lies outside the window.
 STRONG = 20  # Mean power over the noise's, above which a neighbour graph holds together.
 COLOURED = 1.5  # Variance over the white noise's, above which the signal is measured again.
 VIEWS_PER_DEGREE = 3  # Degree m has m + 1 unknowns a column.
 DEGREES_PER_PX = 0.8  # Of the radius. Higher polynomials swing between the outer samples.
+PRIOR_WIDTH = 2.5  # A column's harmonics then add up to about its power.
 MIRROR = 0
 
 
@@ -72,6 +74,22 @@ class Moments:
         split = int(np.count_nonzero(self.degrees % 2 == 0))
         return slice(split), slice(split, None)
 
+    @cached_property
+    def precision(self) -> FloatArray:
+        """The prior on a curve: 1 / variance for each ``[function, column]``.
+
+        It shares out a column's signal among its harmonics by a semicircle, as a uniform disc of
+        grains does, and leaves none to those that lack the symmetry.
+        """
+        k, sizes = orders(self.top), self.degrees + 1
+        reach = k[:, None] / (sizes + 0.5)
+        share = np.sqrt(np.maximum(1 - reach**2, 1e-3)) * PRIOR_WIDTH / sizes
+        allowed = sines(self.top) == 0 if self.symmetry == MIRROR else k % self.symmetry == 0
+        for functions in by_parity(self.top):
+            own = allowed[functions, None]
+            share[functions] *= np.maximum(own, 1e-12) / max(own.mean(), 0.1)
+        return 1 / (share * self.signal)
+
     @property
     def is_strong(self) -> bool:
         """Whether the views differ by far more than their noise."""
@@ -106,11 +124,11 @@ class MomentBasis:
     """Turns centred ``views[view, row, column]`` into moments, and moments back into views."""
 
     def __init__(self, views: FloatArray, noise: FloatArray, degree: int, unseen: int) -> None:
-        orders = np.concatenate([np.arange(2, degree + 1, 2), np.arange(1, degree + 1, 2)])
-        self.polynomials = polynomials(views.shape[2] // 2, degree, unseen)[:, orders].astype(
+        degrees = np.concatenate([np.arange(2, degree + 1, 2), np.arange(1, degree + 1, 2)])
+        self.polynomials = polynomials(views.shape[2] // 2, degree, unseen)[:, degrees].astype(
             np.float32
         )
-        self.degrees = np.repeat(orders, views.shape[1])
+        self.degrees = np.repeat(degrees, views.shape[1])
         self.noise = noise.astype(np.float32)
         mean = views.mean(axis=0)
         self.mean = (mean + mean[:, ::-1]) / 2

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from uvtomo.arrays import TURN, FloatArray, blocks
+from uvtomo.methods.auto.harmonics import even_grid
 from uvtomo.methods.auto.moments import Moments
-from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, discount, even_grid
+from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain, Posterior, discount
 
 
 @dataclass(frozen=True)
@@ -28,21 +29,28 @@ class Nodes:
     cost: float
 
 
+def locate_rows(chain: Chain, moments: Moments, rows: slice) -> Posterior:
+    """Compute the posterior of a block of views."""
+    hints_rad = None if moments.hints_rad is None else moments.hints_rad[rows]
+    return chain.locate(moments.values[rows], hints_rad)
+
+
 def pool_posteriors(chain: Chain, located: Moments, pooled: FloatArray) -> Nodes:
     """Locate the views by the moments ``located``, and pool their columns ``pooled``."""
 
     def block(rows: slice) -> list[FloatArray]:
-        part = located.take(rows)
-        posterior = chain.locate(part.values, part.hints_rad)
+        posterior = locate_rows(chain, located, rows)
         weights, costs = discount(posterior.costs)
         sums = _sums(posterior.odds, posterior.offsets_rad, weights, pooled[rows])
         sums[2] += sums[0] * posterior.offset_variance
         return [*sums, costs.sum(dtype=np.float64) / len(located)]
 
-    parts = map(block, blocks(len(located), VIEWS_PER_BLOCK))
-    return _nodes(
-        *(np.array(part, dtype=np.float64).sum(axis=0) for part in zip(*parts, strict=True))
-    )
+    first, *others = map(block, blocks(len(located), VIEWS_PER_BLOCK))
+    totals = [np.array(part, dtype=np.float64) for part in first]
+    for parts in others:
+        for total, part in zip(totals, parts, strict=True):
+            total += part
+    return _nodes(*totals)
 
 
 def pool_angles(

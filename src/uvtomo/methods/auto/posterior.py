@@ -10,17 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray, wrap
+from uvtomo.methods.auto.harmonics import even_grid
 
 VIEWS_PER_BLOCK = 500  # Their posteriors stay in the processor's cache.
 OUTLIER_FACTOR = 3.0  # Times the median cost, which noise alone never reaches.
 NEAR_RAD = np.pi / 9  # A view further than 20° from its place counts as lost.
 HINT_STD_RAD = 0.2  # 11°: wide enough for a stage that slips.
 HINT_STRENGTH = 12.0  # The most, in log odds, that a rough angle can hold against the data.
-
-
-def even_grid(size: int) -> FloatArray:
-    """Space ``size`` angles evenly over a full turn."""
-    return TURN * np.arange(size) / size
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,10 @@ import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.curve import harmonics
 from uvtomo.methods.auto.hardening import bends, harden, prior_precision
 from uvtomo.methods.auto.moments import MomentBasis, Moments
 from uvtomo.methods.auto.nodes import Nodes
-from uvtomo.methods.auto.warp import apply_warp, warp_equations, warp_modes
+from uvtomo.methods.auto.warp import warp_equations, warp_modes
 from uvtomo.methods.auto.window import Window
 
 CENTRE_CHI2 = 16.0  # 4σ.
@@ -124,9 +123,8 @@ def joint_step(
 
 def _movement_rad(before: em.Model, after: em.Model) -> float:
     """Measure how far the curve slid along itself, apart from a rotation."""
-    basis = harmonics(after.angles_rad, after.degree)
-    slopes = after.curve.derivative().at(basis)
-    change = after.curve.at(basis) - before.curve.at(basis)
+    slopes = after.slopes_at(after.angles_rad)
+    change = after.at(after.angles_rad) - before.at(after.angles_rad)
     slide = (
         (change * slopes) @ (1 / after.variance) / (np.square(slopes) @ (1 / after.variance) + 1)
     )
@@ -142,8 +140,7 @@ def refine(
     for _ in range(STEPS):
         previous = model
         step = joint_step(window, basis, moments, em.expect(moments, model), find_centre)
-        moved_rad = apply_warp(step.model.angles_rad, step.warp, moments.top)
-        model = em.refit(moments, step.model, moved_rad, step.values)
+        model = em.moved(moments, step.model, step.warp, step.values)
         if (step.flaws != window.flaws).any():
             window = window.with_flaws(step.flaws)
             moments = window.measure(degree, basis)[1]

@@ -7,16 +7,17 @@ that projection: it would pull the angles toward an even pace, which no real obj
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
-from uvtomo.arrays import FloatArray
-from uvtomo.methods.auto.curve import harmonics
+from uvtomo.arrays import FloatArray, IntArray
+from uvtomo.methods.auto.harmonics import by_parity, harmonics, orders
 from uvtomo.methods.auto.moments import Moments
 
 STEP_STD_RAD = 0.3  # The prior on the first mode's step. It falls as 1 / k, like a walk's.
-TOP_MODE = 32  # A faster warp does not hide: the views correct it one by one.
+LOW_MODE, TOP_MODE = 4, 32  # A faster warp does not hide: the views correct it one by one.
 SPILL_FUNCTIONS = 24  # So many measure a column's spill to 30%.
 MAX_SQUEEZE = 0.6  # The share by which one step may shrink an arc. At 1 the order would fold.
 
@@ -26,14 +27,24 @@ def warp_modes(angles_rad: FloatArray, degree: int) -> FloatArray:
 
     A warp with odd harmonics would part views from their mirror images, so it cannot hide.
     """
-    return harmonics(angles_rad, min(max(degree, 4), TOP_MODE))[0][:, 1:]
+    return harmonics(2 * angles_rad, _mode_count(degree) // 2)[:, _rising(_mode_count(degree))]
+
+
+def _mode_count(degree: int) -> int:
+    return min(max(degree, LOW_MODE), TOP_MODE) // 2 * 2
+
+
+@cache
+def _rising(count: int) -> IntArray:
+    return np.argsort(orders(count // 2), kind="stable")[1:]
 
 
 @dataclass(frozen=True)
 class Pooled:
-    """Mean ``values[node, column]`` at some angles, with the curve's slopes there."""
+    """Mean ``values[node, column]`` at some angles, with the basis and the slopes there."""
 
     angles_rad: FloatArray
+    basis: FloatArray
     weights: FloatArray
     values: FloatArray
     slopes: FloatArray
@@ -59,45 +70,62 @@ def warp_equations(moments: Moments, pooled: Pooled, flaws: FloatArray | None = 
     column that spills more than its noise also counts for less: an error of the model is smooth
     in θ, and does not average out over the views.
     """
-    root = np.sqrt(pooled.weights)[:, None]
-    modes = warp_modes(pooled.angles_rad, moments.top) * root
-    count = modes.shape[1]
-    size = count + 1 + (0 if flaws is None else flaws.shape[2])
-    bases = harmonics(pooled.angles_rad, moments.top + (0 if flaws is None else SPILL_FUNCTIONS))
-
-    def of_parity(parity: int) -> tuple[FloatArray, FloatArray]:
-        half = moments.halves[parity]
-        # The first m + 1 columns of Q span what degree m allows, for every m at once.
-        q = linalg.qr(bases[parity] * root, mode="economic", check_finite=False)[0]
-        beyond = np.arange(q.shape[1]) - moments.degrees[half, None]
-        values = pooled.values.T[half] * root.T
-        forbidden = (beyond > 0) & (beyond <= SPILL_FUNCTIONS)
-        spill = (np.square(values @ q) * forbidden).sum(axis=1) / forbidden.sum(axis=1).clip(1)
-        noise = pooled.variance[half]
+    root, top = np.sqrt(pooled.weights)[:, None], moments.top
+    count = _mode_count(top)
+    reach = top if flaws is None else top + SPILL_FUNCTIONS
+    basis = (
+        pooled.basis
+        if reach == top >= LOW_MODE
+        else harmonics(pooled.angles_rad, max(reach, LOW_MODE))
+    )
+    basis = basis * root
+    modes, functions = basis[:, 1 : count + 1], by_parity(max(reach, LOW_MODE))
+    # A row of the Jacobian is slope × modes, then the flaws; the value comes last.
+    rest = pooled.values[..., None] if flaws is None else np.dstack([-flaws, pooled.values])
+    rest = (rest * root[..., None]).swapaxes(0, 1)
+    total = np.zeros((count + rest.shape[2],) * 2)
+    spill = np.zeros(len(rest))
+    for own, half in zip(functions, moments.halves, strict=True):
+        # The first m + 1 rows of Q span what degree m allows, for every m at once.
+        q = _orthonormal_rows(basis[:, own])
+        beyond = np.arange(len(q)) - moments.degrees[half, None]
+        parts, noise = q @ rest[half], pooled.variance[half]
         if flaws is not None:
-            noise = np.maximum(noise, spill - noise / 2)
+            forbidden = (beyond > 0) & (beyond <= SPILL_FUNCTIONS)
+            power = (np.square(parts[..., -1]) * forbidden).sum(axis=1)
+            spill[half] = power / forbidden.sum(axis=1).clip(1)
+            noise = np.maximum(noise, spill[half] - noise / 2)
         scale = noise[:, None] ** -0.5
-        # table[column, node] holds a row of the Jacobian, and last the value.
-        table = np.empty((*values.shape, size))
-        np.multiply((pooled.slopes.T[half] * scale)[..., None], modes, out=table[..., :count])
-        if flaws is not None:
-            table[..., count:-1] = flaws[:, half].swapaxes(0, 1) * (-scale * root.T)[..., None]
-        table[..., -1] = values * scale
-        whole, allowed = table.reshape(-1, size), (q[:, : moments.top + 1].T @ table)
-        allowed = allowed[beyond[:, : moments.top + 1] <= 0]
-        return whole.T @ whole - allowed.T @ allowed, spill
-
-    products, spills = zip(*map(of_parity, (0, 1)), strict=True)
-    total = products[0] + products[1]
+        slopes, others = pooled.slopes.T[half] * scale, rest[half] * scale[..., None]
+        flat = others.reshape(-1, others.shape[2])
+        mixed = modes.T @ np.einsum("cn,cnj->nj", slopes, others)
+        total[:count, :count] += (modes.T * np.square(slopes).sum(axis=0)) @ modes
+        total[:count, count:] += mixed
+        total[count:, :count] += mixed.T
+        total[count:, count:] += flat.T @ flat
+        column, function = np.nonzero(beyond <= 0)
+        rows = slopes[column]
+        rows *= q[function]
+        allowed = np.hstack([rows @ modes, parts[column, function] * scale[column]])
+        total -= allowed.T @ allowed
     diagonal = np.arange(count)
     total[diagonal, diagonal] += ((diagonal // 2 + 1) / STEP_STD_RAD) ** 2
-    return Equations(total[:-1, :-1], total[:-1, -1], np.concatenate(spills))
+    return Equations(total[:-1, :-1], total[:-1, -1], spill)
+
+
+def _orthonormal_rows(columns: FloatArray) -> FloatArray:
+    """Give Qᵀ of a QR factorisation. On small matrices SciPy's wrapper costs more than the work."""
+    packed, reflectors = lapack.dgeqrf(columns)[:2]
+    return lapack.dorgqr(packed[:, : len(reflectors)], reflectors, overwrite_a=True)[0].T
+
+
+@cache
+def _mode_slopes(degree: int) -> FloatArray:
+    probe = np.linspace(0, np.pi, 129)
+    return np.diff(warp_modes(probe, degree), axis=0) / probe[1]
 
 
 def apply_warp(angles_rad: FloatArray, step: FloatArray, degree: int) -> FloatArray:
     """Move angles by a step of the modes, shortened if it would fold their order."""
-    probe = np.linspace(0, np.pi, 129)
-    squeeze = -np.diff(warp_modes(probe, degree) @ step).min() / probe[1]
-    return angles_rad + warp_modes(angles_rad, degree) @ step * (
-        MAX_SQUEEZE / max(squeeze, MAX_SQUEEZE)
-    )
+    squeeze = max(-(_mode_slopes(degree) @ step).min(), MAX_SQUEEZE)
+    return angles_rad + warp_modes(angles_rad, degree) @ step * (MAX_SQUEEZE / squeeze)
