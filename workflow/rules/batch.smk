@@ -32,7 +32,7 @@ rule scans:
 rule scan:
     input:
         scan=lambda wildcards: SCANS[wildcards.scan],
-        code=code_of("scripts.batch") + code_of("uvtomo.__main__"),
+        code=code_of("scripts.batch", "uvtomo.__main__"),
     output:
         folder=directory(f"{RESULTS}/scans/{{scan}}"),
         verdict=VERDICT,
