@@ -1,12 +1,19 @@
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import snakemake
 import yaml
 from conftest import ROOT
 from mirror import dead_mirror, mirror
+from snakemake.scheduling.job_scheduler import JobRateLimiter
+from snakemake.settings.types import MaxJobsPerTimespan
 
 from scripts.cases import Case
+from scripts.planning.code import code_of
 from scripts.planning.config import resolve_config
-from scripts.planning.jobs import lock_results
+from scripts.planning.jobs import lift_default_rate_limit, lock_results
 from scripts.planning.scans import find_scans
 from scripts.planning.source import choose_source
 from scripts.planning.sweeps import sweep_cases
@@ -131,3 +138,24 @@ def test_a_batch_skips_what_is_no_scan_and_refuses_what_it_cannot_run(tmp_path):
     (tmp_path / "{1}.tif").touch()
     with pytest.raises(InputError, match="braces"):
         find_scans(tmp_path, tmp_path / "results")
+
+
+def test_a_batch_depends_on_every_reader_though_they_are_imported_by_name():
+    readers = set((ROOT / "src/uvtomo/io/readers").glob("*.py"))
+    assert len(readers) > 5
+    assert readers <= {Path(file).resolve() for file in code_of("uvtomo.__main__")}
+
+
+def test_only_the_default_rate_limit_of_a_known_snakemake_is_lifted():
+    def is_lifted(limit, version):
+        limiter = JobRateLimiter(MaxJobsPerTimespan.parse_choice(limit))
+        scheduler = SimpleNamespace(job_rate_limiter=limiter)
+        lift_default_rate_limit(scheduler, version)
+        return scheduler.job_rate_limiter is None
+
+    assert is_lifted("100/1s", snakemake.__version__)
+    assert not is_lifted("5/1m", snakemake.__version__)
+    assert not is_lifted("100/1s", "9.999.0")
+    reshaped = SimpleNamespace(limits=[])
+    lift_default_rate_limit(reshaped, snakemake.__version__)
+    assert vars(reshaped) == {"limits": []}

@@ -11,6 +11,9 @@ from pathlib import Path
 from scripts.planning.code import ROOT
 from uvtomo.errors import InputError
 
+DEFAULT_RATE_LIMIT = (100, 1)  # Snakemake's own: so many jobs in so many seconds.
+LAST_CHECKED_SNAKEMAKE = (9, 27)  # A test holds this to the pinned version.
+
 
 def shell_prefix(*, uses_conda: bool) -> str:
     """Give each job this checkout's code and one thread, so that no sum depends on the cores."""
@@ -33,3 +36,18 @@ def lock_results(results: str) -> None:
             raise InputError(f"Another run is writing to {results}; wait for it") from None
     for left_by_a_kill in list(Path(results).rglob(".partial-*")):
         shutil.rmtree(left_by_a_kill, ignore_errors=True)
+
+
+def lift_default_rate_limit(scheduler: object, snakemake_version: str) -> None:
+    """Remove a limit that we never reach, and that no setting of Snakemake removes.
+
+    Under any limit, Snakemake starts a timer after every job, and each timer restarts itself; some
+    hundred jobs into a run, they occupy a core. The limiter is not public, so a later version, or
+    a scheduler of another shape, is left alone. That costs time, and changes no result.
+    """
+    if tuple(map(int, snakemake_version.split(".")[:2])) > LAST_CHECKED_SNAKEMAKE:
+        return
+    limiter = getattr(scheduler, "job_rate_limiter", None)
+    limit = (getattr(limiter, "max_jobs", None), getattr(limiter, "timespan", None))
+    if limit == DEFAULT_RATE_LIMIT:
+        vars(scheduler)["job_rate_limiter"] = None

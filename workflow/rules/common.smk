@@ -9,7 +9,7 @@ from snakemake_interface_executor_plugins.settings import DeploymentMethod
 from scripts.cases import CASE_PATTERN, Case
 from scripts.planning.code import ROOT, code_of
 from scripts.planning.config import resolve_config
-from scripts.planning.jobs import lock_results, shell_prefix
+from scripts.planning.jobs import lift_default_rate_limit, lock_results, shell_prefix
 from scripts.planning.scans import find_scans
 from scripts.planning.source import FALLBACK_NOTICE, choose_source, download_path
 from scripts.planning.sweeps import sweep_cases
@@ -27,17 +27,6 @@ def plain_refusals():
 def announce_fallback():
     if SOURCE and SOURCE.is_fallback:
         logger.warning(FALLBACK_NOTICE)
-
-
-def lift_default_rate_limit():
-    """Remove a limit that we never reach and that no flag removes.
-
-    Under a limit, Snakemake 9.27 starts a timer after every job, and each timer restarts itself.
-    Some hundred jobs into a run, they occupy a core.
-    """
-    limiter = workflow.scheduler.job_rate_limiter
-    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
-        workflow.scheduler.job_rate_limiter = None
 
 
 def of_cases(pattern, *sweeps):
@@ -84,7 +73,7 @@ wildcard_constraints:
 
 
 onstart:
-    lift_default_rate_limit()
+    lift_default_rate_limit(workflow.scheduler, SNAKEMAKE_VERSION)
     with plain_refusals():
         lock_results(RESULTS)
 
