@@ -32,8 +32,20 @@ def test_any_quantile_function_serves():
         assert stats.kstest(angles, beta.cdf).pvalue > 0.01
 
 
+def test_a_mixture_has_the_weighted_sum_of_its_parts_distribution_functions():
+    angles = parse_distribution("3*vonmises:4e+0 + arc:90:315").ppf(PROBABILITIES)
+    # The arc runs from 315° through 0° to 45°.
+    on_arc = np.interp(np.degrees(angles), [0, 45, 315, 360], [0, 0.5, 0.5, 1])
+    expected = 0.75 * stats.vonmises(4, loc=np.pi).cdf(angles) + 0.25 * on_arc
+    assert expected == pytest.approx(PROBABILITIES, abs=1e-4)
+
+
 @pytest.mark.parametrize(
-    "description", ["normal", "vonmises", "vonmises:-1", "vonmises:x", "even:90", 3, np.negative]
+    "description",
+    [
+        *("normal", "vonmises", "vonmises:-1", "vonmises:x", "even:90", "arc:0", "arc:400"),
+        *("uniform+", "-1*uniform+arc:9", "x*uniform", "uniform+even:180", 3, np.negative),
+    ],
 )
 def test_an_impossible_distribution_is_refused(description):
     with pytest.raises(InputError):

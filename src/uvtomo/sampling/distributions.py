@@ -1,6 +1,7 @@
 """Distributions of view angles, each defined by its quantile function."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,11 @@ import numpy as np
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.errors import InputError
 
-CHOICES = "uniform, vonmises:KAPPA[:MEAN_DEG], even:180 or even:360"
+CHOICES = (
+    "uniform, vonmises:KAPPA[:MEAN_DEG], arc:SPAN_DEG[:START_DEG], a mixture such as "
+    "0.6*vonmises:4:0+0.4*uniform, even:180 or even:360"
+)
+TABLE_STEPS = 2**15  # A tabulated quantile function is then good to 0.01°.
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,31 @@ def von_mises(kappa: float, mean_rad: float = np.pi) -> Distribution:
     if kappa == 0:
         return uniform()
     # SciPy's own quantile function solves for a root at each point, which takes seconds.
-    edges = np.linspace(0, TURN, 2**15 + 1)
+    edges = np.linspace(0, TURN, TABLE_STEPS + 1)
     density = np.exp(kappa * (np.cos((edges[1:] + edges[:-1]) / 2 - mean_rad) - 1))
     cumulative = np.concatenate([[0], np.cumsum(density)]) / density.sum()
     return Distribution(lambda probabilities: np.interp(probabilities, cumulative, edges))
+
+
+def arc(span_rad: float, start_rad: float = 0) -> Distribution:
+    """Every angle from ``start_rad`` to ``start_rad + span_rad`` is equally likely."""
+    if not (0 < span_rad <= TURN and np.isfinite(start_rad)):
+        raise InputError("an arc needs a span above 0° and up to 360°, and a finite start")
+    return Distribution(lambda probabilities: start_rad + span_rad * np.asarray(probabilities))
+
+
+def mixture(parts: Sequence[Distribution], weights: Sequence[float]) -> Distribution:
+    """Draw from each of ``parts`` in proportion to its weight; the angles lie in [0, 2π)."""
+    if not all(0 < weight < np.inf for weight in weights):
+        raise InputError(f"the weights of a mixture must be positive, not {list(weights)}")
+    if any(part.even_span_rad is not None for part in parts):
+        raise InputError("equal steps are not random draws, and cannot be part of a mixture")
+    middles = (np.arange(TABLE_STEPS) + 0.5) / TABLE_STEPS
+    angles_rad = np.concatenate([part.ppf(middles) % TURN for part in parts])
+    order = np.argsort(angles_rad, kind="stable")
+    masses = np.repeat(weights, TABLE_STEPS)[order]
+    cumulative, rising_rad = (np.cumsum(masses) - masses / 2) / masses.sum(), angles_rad[order]
+    return Distribution(lambda probabilities: np.interp(probabilities, cumulative, rising_rad))
 
 
 def parse_distribution(description: Any) -> Distribution:
@@ -68,12 +94,22 @@ def parse_distribution(description: Any) -> Distribution:
 
 
 def _from_text(text: str) -> Distribution:
-    name, *fields = text.strip().lower().split(":")
-    refusal = InputError(f"distribution must be {CHOICES}, not {text!r}")
-    try:
-        numbers = [float(field) for field in fields]
-    except ValueError:
-        raise refusal from None
+    weights, parts = [], []
+    for term in re.split(r"(?<!\de)\+", text.lower()):  # The + of 1e+2 joins no terms.
+        weight, _, part = term.rpartition("*")
+        name, *fields = part.strip().split(":")
+        try:
+            weights.append(float(weight or 1))
+            numbers = [float(field) for field in fields]
+        except ValueError:
+            name, numbers = "", []
+        if (named := _named(name, numbers)) is None:
+            raise InputError(f"distribution must be {CHOICES}, not {text!r}")
+        parts.append(named)
+    return parts[0] if weights == [1] else mixture(parts, weights)
+
+
+def _named(name: str, numbers: list[float]) -> Distribution | None:
     match name, numbers:
         case "uniform", []:
             return uniform()
@@ -81,6 +117,8 @@ def _from_text(text: str) -> Distribution:
             return von_mises(kappa)
         case "vonmises", [kappa, mean_deg]:
             return von_mises(kappa, np.radians(mean_deg))
+        case "arc", [_] | [_, _]:
+            return arc(*np.radians(numbers))
         case "even", [180 | 360 as span_deg]:
             return even(np.radians(span_deg))
-    raise refusal
+    return None
