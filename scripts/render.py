@@ -7,13 +7,13 @@ from pathlib import Path
 
 from scripts.store import save_arrays, save_json
 from uvtomo.errors import InputError
-from uvtomo.io.images import BUILTIN_PATH, render_source, shrink
+from uvtomo.io.images import BUILTINS, builtin_path, render_source, shrink
 
 
 def main(file: str, settings_json: str, image_path: str, description_path: str) -> None:
     """``settings_json`` holds the source's name and role, and the config's rendering keys."""
     settings = json.loads(settings_json)
-    source = "builtin" if BUILTIN_PATH.samefile(file) else file
+    source = next((name for name in BUILTINS if builtin_path(name).samefile(file)), file)
     image = render_source(source, settings["render"], settings["axis"], settings["index"])
     if settings["max_width"]:
         image = shrink(image, settings["max_width"])

@@ -10,15 +10,23 @@ from PIL import Image
 from scripts import render_builtin
 from uvtomo.arrays import disc_mask
 from uvtomo.errors import InputError
-from uvtomo.io.images import BUILTIN_PATH, load_image, render_source
+from uvtomo.io.images import BUILTINS, builtin_path, load_image, render_source
 from uvtomo.io.maps import flatten_map, read_header
 
 
-def test_the_built_in_image_is_what_its_script_renders(shared_data):
+def test_the_built_in_images_are_what_their_script_renders(shared_data):
     atoms = render_builtin.read_atoms(str(shared_data / "ribosome" / "6zu5.cif.gz"))
-    rendered = render_builtin.central_slice(*atoms) * disc_mask(608)
-    assert np.abs(load_image("builtin") - rendered / rendered.max()).max() < 1e-5
-    assert BUILTIN_PATH.stat().st_size < 1_000_000
+    images = {
+        "builtin": render_builtin.central_slice(*atoms),
+        "builtin:projection": render_builtin.projection(*atoms),
+        "builtin:shepp-logan": render_builtin.phantom(),
+    }
+    for name in BUILTINS:
+        rendered = images[name] * disc_mask(len(images[name]))
+        assert np.abs(load_image(name) - rendered / rendered.max()).max() < 1e-5
+        assert builtin_path(name).stat().st_size < 1_000_000
+    independent = np.load(shared_data / "ribosome" / "projection.npy")
+    assert np.corrcoef(independent.ravel(), images["builtin:projection"].ravel())[0, 1] > 0.99
 
 
 @pytest.mark.parametrize("stored", list(itertools.permutations(range(3))))

@@ -10,7 +10,7 @@ from scripts.planning.code import portable
 from scripts.planning.config import Config
 from uvtomo.errors import InputError
 from uvtomo.io.emdb import ENTRY_PATTERN, any_mirror_reachable, map_name
-from uvtomo.io.images import BUILTIN, BUILTIN_PATH
+from uvtomo.io.images import BUILTIN, BUILTINS, builtin_path
 
 PAPER_ENTRY = "EMD-26959"
 STAND_IN = f"a stand-in for the paper's {PAPER_ENTRY}"
@@ -51,8 +51,9 @@ def choose_source(config: Config, *, may_probe: bool) -> Source:
         and not (download and download.exists())
         and not (may_probe and any_mirror_reachable(name, config["emdb_mirrors"]))
     )
-    if is_fallback or name == BUILTIN:
-        name, file, content = BUILTIN, BUILTIN_PATH, _file_hash(BUILTIN_PATH)
+    name = BUILTIN if is_fallback else name
+    if name in BUILTINS:
+        file, content = builtin_path(name), _file_hash(builtin_path(name))
     elif download:
         file, content = download, ""
     else:

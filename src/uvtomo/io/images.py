@@ -1,4 +1,4 @@
-"""Load the image that a simulation projects: the built-in ribosome, a map or a picture."""
+"""Load the image that a simulation projects: a built-in one, a map or a picture."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +10,12 @@ from uvtomo.errors import InputError
 from uvtomo.io import maps
 
 BUILTIN = "builtin"
-BUILTIN_PATH = Path(__file__).parents[1] / "data" / "ribosome.npz"
+# Each built-in image's file in uvtomo/data, and what it shows.
+BUILTINS = {
+    BUILTIN: ("ribosome.npz", "central z slice of PDB 6ZU5"),
+    "builtin:projection": ("ribosome_projection.npz", "projection of PDB 6ZU5 along z"),
+    "builtin:shepp-logan": ("shepp_logan.npz", "the Shepp–Logan phantom"),
+}
 MAP_SUFFIXES = (".mrc", ".mrcs", ".map", ".ccp4", ".rec")
 PICTURE_SUFFIXES = (".npy", ".tif", ".tiff", ".png")
 RENDERINGS = ("slice", "projection")
@@ -27,6 +32,11 @@ class SourceImage:
     pixel_size: float | None = None  # Å
 
 
+def builtin_path(name: str) -> Path:
+    """Return the file of one of ``BUILTINS``."""
+    return Path(__file__).parents[1] / "data" / BUILTINS[name][0]
+
+
 def load_image(
     source: str | Path, render: str = "slice", axis: str = "z", index: int | None = None
 ) -> FloatArray:
@@ -37,7 +47,7 @@ def load_image(
 def render_source(
     source: str | Path, render: str = "slice", axis: str = "z", index: int | None = None
 ) -> SourceImage:
-    """Make a float32 image from ``"builtin"`` or from an MRC, TIFF, PNG or npy file.
+    """Make a float32 image from one of ``BUILTINS`` or from an MRC, TIFF, PNG or npy file.
 
     A volume gives its slice at ``index`` along ``axis`` (the central one by default), or its
     projection along that axis, less the solvent level. A 2D picture keeps its values.
@@ -46,13 +56,13 @@ def render_source(
         raise InputError(f"render must be one of {', '.join(RENDERINGS)}, not {render!r}")
     if axis not in tuple(maps.AXES):
         raise InputError(f"axis must be x, y or z, not {axis!r}")
-    if source == BUILTIN:
-        with np.load(BUILTIN_PATH) as stored:
+    if isinstance(source, str) and source in BUILTINS:
+        with np.load(builtin_path(source)) as stored:
             pixels = (stored["counts"] * stored["scale"]).astype(np.float32)
-            return SourceImage(pixels, "central z slice of PDB 6ZU5", float(stored["pixel_size"]))
+            return SourceImage(pixels, BUILTINS[source][1], float(stored["pixel_size"]) or None)
     path = Path(source)
     if not path.is_file():
-        raise InputError(f"the image {path} is not a file; give a path or '{BUILTIN}'")
+        raise InputError(f"the image {path} is not a file; give a path, or {', '.join(BUILTINS)}")
     is_map = path.name.lower().removesuffix(".gz").endswith(MAP_SUFFIXES)
     image = (_from_map if is_map else _from_picture)(path, render, axis, index)
     pixels = _in_disc(image.pixels)
