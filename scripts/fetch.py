@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 from scripts.store import save_text
-from uvtomo.io.emdb import DownloadError, download_map
+from uvtomo.io.download import DownloadError
+from uvtomo.io.emdb import download_map
 
 
 def main(entry: str, output: str, log: str, *mirrors: str) -> None:

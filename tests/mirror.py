@@ -11,6 +11,9 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(200 if self.path in self.server.files else 404)
         self.end_headers()
 
+    def do_CONNECT(self):
+        self.send_error(403)  # As a proxy, it lets nothing through.
+
     def do_GET(self):
         server = self.server
         fault = server.faults[min(len(server.ranges), len(server.faults) - 1)]
@@ -18,6 +21,11 @@ class Handler(BaseHTTPRequestHandler):
         body = server.files.get(self.path)
         if body is None or fault == "503":
             self.send_error(404 if body is None else 503)
+            return
+        if fault.startswith("retry after "):
+            self.send_response(429)
+            self.send_header("Retry-After", fault.removeprefix("retry after "))
+            self.end_headers()
             return
         if fault == "html":
             body = b"<html>Please sign in</html>"
@@ -48,9 +56,12 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def mirror(maps, *faults):
-    """Serve ``{entry: bytes}``. Request i meets fault i, and later ones meet the last fault."""
+    """Serve ``{entry or /path: bytes}``. Request i meets fault i, and later ones the last."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.files = {f"/{key}/map/emd_{key[4:]}.map.gz": body for key, body in maps.items()}
+    server.files = {
+        key if key.startswith("/") else f"/{key}/map/emd_{key[4:]}.map.gz": body
+        for key, body in maps.items()
+    }
     server.faults, server.ranges, server.closing = faults or ["ok"], [], threading.Event()
     server.root = f"http://127.0.0.1:{server.server_port}"
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

@@ -2,6 +2,9 @@ import gzip
 import hashlib
 import subprocess
 import sys
+import time
+from email.utils import formatdate
+from types import SimpleNamespace
 
 import mrcfile
 import numpy as np
@@ -9,7 +12,9 @@ import pytest
 from mirror import dead_mirror, mirror
 
 from uvtomo.errors import InputError
-from uvtomo.io.emdb import DownloadError, any_mirror_reachable, download_map, map_url
+from uvtomo.io import download
+from uvtomo.io.download import DownloadError
+from uvtomo.io.emdb import any_mirror_reachable, download_map, map_url
 
 ENTRY = "EMD-3197"
 
@@ -96,6 +101,38 @@ def test_a_mirror_without_the_map_still_counts_as_reachable():
     with dead_mirror() as dead, mirror({}) as empty:
         assert not any_mirror_reachable(ENTRY, [dead])
         assert any_mirror_reachable(ENTRY, [dead, empty.root])
+
+
+@pytest.mark.parametrize("asked", ["120", "a date", "soon"])
+def test_a_busy_server_gets_the_pause_that_it_asks_for(tmp_path, body, monkeypatch, asked):
+    pauses = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=pauses.append))
+    header = formatdate(time.time() + 120, usegmt=True) if asked == "a date" else asked
+    with mirror({ENTRY: body}, f"retry after {header}", "ok") as server:
+        assert fetch(tmp_path, server.root) == body
+    assert pauses == [0 if asked == "soon" else pytest.approx(120, abs=30)]
+
+
+def test_a_server_that_asks_for_hours_is_left_at_once(tmp_path, body):
+    with (
+        mirror({ENTRY: body}, "retry after 7200") as server,
+        pytest.raises(DownloadError, match=r"HTTP 429.*7200 s"),
+    ):
+        fetch(tmp_path, server.root)
+    assert len(server.ranges) == 1
+
+
+def test_a_proxys_refusal_is_shown_and_is_not_taken_for_being_offline(tmp_path, monkeypatch):
+    with mirror({}) as proxy, dead_mirror() as dead:
+        root = dead.replace("http:", "https:")
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("https_proxy", proxy.root)
+        assert any_mirror_reachable(ENTRY, [root])
+        with pytest.raises(DownloadError, match="the proxy refused the connection: 403"):
+            fetch(tmp_path, root)
+        monkeypatch.setenv("https_proxy", dead)
+        assert not any_mirror_reachable(ENTRY, [root])
 
 
 RENDER = """
