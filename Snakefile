@@ -30,6 +30,7 @@ else:
     include: "workflow/rules/score.smk"
     include: "workflow/rules/tables.smk"
     include: "workflow/rules/figures.smk"
+    include: "workflow/rules/sweeps.smk"
     include: "workflow/rules/targets.smk"
 
 

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from scripts.pages import fill_marks
+
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
@@ -47,18 +48,6 @@ def run_module(*arguments: object, threads: int = 1, allowed: Sequence[int] = (0
         return Cost(usage.ru_utime + usage.ru_stime, wall_s, peak_mb, job.returncode, output.read())
 
 
-def markdown_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Lay out rows as a Markdown table."""
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-
-
-def target_table(targets: Sequence[tuple[str, str, str, bool]]) -> str:
-    """Lay out (what, target, measured, met) rows."""
-    rows = [(*row, "yes" if met else "**no**") for *row, met in targets]
-    return markdown_table(["what", "target", "measured", "met"], rows)
-
-
 def describe_machine() -> str:
     """Name the processor, the number of cores and the Python that the figures come from."""
     info = Path("/proc/cpuinfo")
@@ -67,13 +56,8 @@ def describe_machine() -> str:
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
-def publish(page: str, name: str, text: str, write: bool) -> None:
-    """Print ``text``; with ``write``, also put it between the page's two marks for ``name``."""
+def publish(name: str, text: str, write: bool) -> None:
+    """Print ``text``; with ``write``, also put it between the docs' two marks for ``name``."""
     print(text)
     if write:
-        path = ROOT / page
-        start, end = f"<!-- {name} -->", f"<!-- end {name} -->"
-        before, _, rest = path.read_text(encoding="utf-8").partition(start)
-        if end not in rest:
-            sys.exit(f"{page} lacks the marks {start} and {end}")
-        path.write_text(f"{before}{start}\n{text}\n{end}{rest.partition(end)[2]}", encoding="utf-8")
+        fill_marks(name, text)

@@ -12,8 +12,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import describe_machine, markdown_table, publish, run_module, target_table
+from benchmarks.common import describe_machine, publish, run_module
 from benchmarks.speed import run_job
+from scripts.pages import markdown_table, target_table
 
 TRUSTED, DOUBTFUL = 0, 3
 
@@ -80,7 +81,7 @@ def main() -> None:
     targets = judge(series, wide)
     setting = f"Image `{Path(options.image).name}`, f_n = 0.05, one thread. {describe_machine()}."
     text = "\n\n".join([setting, target_table(targets), cost_table([*series, wide])])
-    publish("docs/performance.md", "scale", text, options.write)
+    publish("scale", text, options.write)
     sys.exit(not all(met for *_, met in targets))
 
 

@@ -14,7 +14,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from benchmarks.common import describe_machine, markdown_table, publish, run_module, target_table
+from benchmarks.common import describe_machine, publish, run_module
+from scripts.pages import markdown_table, target_table
 
 KNOWN, BLIND = "uvtomo, known angles", "uvtomo, blind"
 PEERS = ("scikit-image iradon", "ASTRA FBP", "algotom FBP")
@@ -96,7 +97,7 @@ def main() -> None:
         f"f_n = 0.05. {describe_machine()}; {', '.join(peers)}."
     )
     text = "\n\n".join([setting, target_table(targets), cost_table(results)])
-    publish("docs/performance.md", "speed", text, options.write)
+    publish("speed", text, options.write)
     sys.exit(not all(met for *_, met in targets))
 
 

@@ -9,6 +9,8 @@ emdb_mirrors:
 # What stands in for EMD-26959 when no mirror can be reached: builtin, or null to stop instead.
 offline_fallback: builtin
 downloads: data
+# Where the sweeps fetch measured scans that the folder UVTOMO_DATA lacks; null fetches none.
+measured_mirror: https://raw.githubusercontent.com
 
 # How a volume becomes an image: a `slice` at `index` (null is the middle) or a `projection`.
 render: slice

@@ -10,10 +10,13 @@ from scipy import stats
 from skimage import data, transform
 
 import uvtomo
-from benchmarks.cases import Case, make_views
+from scripts.harness.blind import make_views
+from scripts.harness.cases import Case
+from scripts.harness.images import image_named
 from uvtomo import scoring
 from uvtomo.api import reconstruct_slice
 from uvtomo.arrays import disc_mask, wrap
+from uvtomo.simulation import simulate
 
 RNG = np.random.default_rng(7)
 
@@ -60,9 +63,13 @@ def test_heavy_noise_does_not_pull_the_axis_aside():
     assert error_deg(result.angles_rad, angles) < 5
 
 
-@pytest.mark.parametrize(("wedge", "seed"), [(80, 0), (80, 12), (120, 11)])
+@pytest.mark.parametrize(("wedge", "seed"), [(80, 3354237132), (80, 2857481551), (120, 3616607873)])
 def test_a_missing_wedge_does_not_pull_the_axis_aside(wedge, seed):
-    views, angles = make_views(Case("camera", 1000, f"{wedge}° wedge", 0.1, seed))
+    rng = np.random.default_rng(seed)  # Draws on which the axis is easily lost.
+    angles = (rng.uniform(0, np.radians(180 - wedge), 1000) + rng.uniform(0, 2 * np.pi)) % (
+        2 * np.pi
+    )
+    views = simulate(image_named("camera"), angles, 0.1, rng).sinogram
     result = uvtomo.reconstruct(views)
     assert result.centre == pytest.approx(128, abs=0.5)
     assert error_deg(result.angles_rad, angles) < 2
@@ -72,7 +79,7 @@ def test_a_missing_wedge_does_not_pull_the_axis_aside(wedge, seed):
     ("wedge", "centre", "warned"), [(100, None, True), (100, 128, False), (30, None, False)]
 )
 def test_a_short_arc_warns_that_it_barely_fixes_the_centre(wedge, centre, warned):
-    views, angles = make_views(Case("camera", 300, f"{wedge}° wedge", 0.02))
+    views, angles = make_views(Case("camera", 300, f"arc:{180 - wedge}", 0.02))
     result = uvtomo.reconstruct(views, angles_rad=angles, centre=centre)
     assert any("Give the centre" in warning for warning in result.warnings) == warned
 

@@ -7,7 +7,7 @@ from phantoms import disc_views
 from scipy import fft
 
 import uvtomo
-from benchmarks import scans
+from scripts.sweeps import measured_scans as scans
 from uvtomo import scoring
 
 

@@ -7,7 +7,8 @@ import pytest
 from objects import error_deg, spots, views_of
 
 import uvtomo
-from benchmarks.cases import Case, make_views
+from scripts.harness.blind import make_views
+from scripts.harness.cases import Case
 from uvtomo.io.images import load_image
 
 Y, X = (np.mgrid[:97, :97] - 48) / 48
@@ -89,7 +90,7 @@ def test_the_right_centre_is_trusted_in_heavy_noise():
 
 
 def test_a_narrow_arc_is_right_or_doubted():
-    views, angles = make_views(Case("coins", 1000, "120° wedge", 0.1))
+    views, angles = make_views(Case("coins", 1000, "arc:60", 0.1))
     result = uvtomo.reconstruct(views)
     assert not result.trusted or error_deg(result.angles_rad, angles) < 5
 

@@ -16,7 +16,9 @@ groups:
   picture: cases
   auto: cases
   signal: signals
+  sweep_job: sweeps
 group-components:
   cases: 30
   signals: 100
+  sweeps: 20
   figures: 20

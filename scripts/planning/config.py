@@ -14,7 +14,7 @@ from uvtomo.errors import InputError
 
 SCHEMA_PATH = Path(__file__).parents[2] / "workflow" / "schemas" / "config.schema.yaml"
 NUMERIC_KEYS = ("index", "max_width", "seeds", "s2", "experiments")
-NULLABLE_KEYS = ("index", "max_width", "offline_fallback", "scans")
+NULLABLE_KEYS = ("index", "max_width", "offline_fallback", "measured_mirror", "scans")
 
 Config = dict[str, Any]
 

@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from scripts.harness.measured import DOWNLOADS_VARIABLE
 from scripts.planning.code import ROOT
 from uvtomo.errors import InputError
 
@@ -15,11 +16,12 @@ DEFAULT_RATE_LIMIT = (100, 1)  # Snakemake's own: so many jobs in so many second
 LAST_CHECKED_SNAKEMAKE = (9, 27)  # A test holds this to the pinned version.
 
 
-def shell_prefix(*, uses_conda: bool) -> str:
+def shell_prefix(downloads: str, *, uses_conda: bool) -> str:
     """Give each job this checkout's code and one thread, so that no sum depends on the cores."""
     paths = shlex.quote(os.pathsep.join([str(ROOT), str(ROOT / "src")]))
     prefix = f"set -euo pipefail; export PYTHONPATH={paths} PYTHONUTF8=1; "
     prefix += "export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1; "
+    prefix += f"export {DOWNLOADS_VARIABLE}={shlex.quote(downloads)}; "
     if not uses_conda:
         prefix += f'export PATH={shlex.quote(str(Path(sys.executable).parent))}:"$PATH"; '
     return prefix

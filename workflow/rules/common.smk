@@ -2,17 +2,21 @@
 
 import json
 from contextlib import contextmanager
+from functools import cache
 
 from snakemake import __version__ as SNAKEMAKE_VERSION
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
 from scripts.cases import CASE_PATTERN, Case
+from scripts.harness.measured import download_folder
 from scripts.planning.code import ROOT, code_of
 from scripts.planning.config import resolve_config
 from scripts.planning.jobs import lift_default_rate_limit, lock_results, shell_prefix
+from scripts.planning.measured import measured_path, plan_sweep
 from scripts.planning.scans import find_scans
 from scripts.planning.source import FALLBACK_NOTICE, choose_source, download_path
 from scripts.planning.sweeps import sweep_cases
+from scripts.sweeps import SWEEPS
 from uvtomo.errors import InputError
 
 
@@ -56,11 +60,13 @@ with plain_refusals():
 
 RESULTS = str(Path(SETTINGS["results"]).expanduser())
 CASES = sweep_cases(SETTINGS)
+RUNNER = "scripts.harness.run"
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 shell.prefix(
     shell_prefix(
-        uses_conda=DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+        SETTINGS["downloads"],
+        uses_conda=DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method,
     )
 )
 

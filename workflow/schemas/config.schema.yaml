@@ -7,6 +7,7 @@ properties:
   emdb_mirrors: { type: array, minItems: 1, items: { type: string, pattern: "^https?://[^/]" } }
   offline_fallback: { enum: [builtin, null] }
   downloads: { $ref: "#/$defs/text" }
+  measured_mirror: { type: [string, "null"], pattern: "^https?://[^/]" }
   render: { enum: [slice, projection] }
   axis: { enum: [x, y, z] }
   index: { type: [integer, "null"], minimum: 0 }

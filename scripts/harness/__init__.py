@@ -1,0 +1,1 @@
+"""What every experiment shares: its cases, how a job is run and stored, and the measured files."""

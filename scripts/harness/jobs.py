@@ -1,0 +1,57 @@
+"""A job is a flat mapping that JSON can hold. A module's ``run(job)`` turns it into rows."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from scripts.store import Row, save_arrays
+
+SLUG_LENGTH = 60
+
+
+def job_name(job: Row) -> str:
+    """Name a job's file: its first values to read, and a hash that changes with any of them."""
+    slug = "_".join(re.sub(r"[^A-Za-z0-9.]+", "-", str(value)) for value in job.values())
+    digest = hashlib.sha256(json.dumps(job, sort_keys=True).encode()).hexdigest()
+    return f"{slug[:SLUG_LENGTH]}-{digest[:10]}"
+
+
+def rows_of(run: Callable[[Row], Row | list[Row]], job: Row, **paths: str) -> list[Row]:
+    """Run a job, and start each row with the job's own values. ``paths`` stay out of the rows."""
+    found = run(job | paths)
+    labels = {key: value for key, value in job.items() if not isinstance(value, list | dict)}
+    return [labels | row for row in (found if isinstance(found, list) else [found])]
+
+
+def save_result(path: str, rows: list[Row]) -> None:
+    """Store rows, whose cells may be arrays, in one file."""
+    arrays = {
+        f"{number} {column}": cell
+        for number, row in enumerate(rows)
+        for column, cell in row.items()
+        if isinstance(cell, np.ndarray)
+    }
+    text = json.dumps([without_arrays(row) for row in rows], default=lambda number: number.item())
+    save_arrays(path, rows=text, **arrays)
+
+
+def load_results(paths: Iterable[str | Path]) -> list[Row]:
+    """Read and join the rows of :func:`save_result`."""
+    joined = []
+    for path in paths:
+        with np.load(path) as stored:
+            rows = json.loads(stored["rows"].item())
+            for key in (key for key in stored if key != "rows"):
+                number, column = key.split(" ", 1)
+                rows[int(number)][column] = stored[key]
+        joined += rows
+    return joined
+
+
+def without_arrays(row: Row) -> Row:
+    """Keep the cells that fit in a table."""
+    return {column: cell for column, cell in row.items() if not isinstance(cell, np.ndarray)}
