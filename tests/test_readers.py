@@ -10,8 +10,9 @@ from phantoms import disc_views, noisy_views
 from PIL import Image
 from scan_files import SINOGRAM_WRITERS, WRITERS, write_hdf5, write_matlab_73
 
+from uvtomo import mapped
 from uvtomo.errors import InputError
-from uvtomo.io.readers import read_scan, scan_file
+from uvtomo.io.readers import read_scan
 
 RNG = np.random.default_rng(0)
 STACK = RNG.integers(1, 60000, (12, 5, 21), dtype=np.uint16)
@@ -63,7 +64,7 @@ def test_a_cut_off_file_is_refused_or_still_whole(tmp_path_factory, name, kept):
 
 @pytest.mark.parametrize("name", ["packed.npz", "lzw.TIFF", "packed.hdf5"])
 def test_a_large_packed_stack_goes_through_a_mapped_file(tmp_path, monkeypatch, name):
-    monkeypatch.setattr(scan_file, "IN_MEMORY_BYTES", 100)
+    monkeypatch.setattr(mapped, "IN_MEMORY_BYTES", 100)
     WRITERS[name](tmp_path / name, STACK)
     views = read_scan(tmp_path / name).views
     assert isinstance(views, np.memmap)
@@ -172,7 +173,7 @@ def test_a_folder_in_natural_order_with_strays(tmp_path, views, flats, darks, gi
     found = read_scan(tmp_path / given)
     assert_raw_scan(found)
     assert found.names == tuple((tmp_path / views.format(n)).name for n in range(1, 13))
-    assert "broken.tif" in found.notes[1]
+    assert "broken.tif" in found.notes[-1]
 
 
 def test_names_without_a_pattern_are_all_views(tmp_path):

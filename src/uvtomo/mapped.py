@@ -1,14 +1,46 @@
 """Walk over arrays that may be memory-mapped without keeping their pages resident."""
 
+import math
 import mmap
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
+
+from uvtomo.errors import InputError
 
 BLOCK_BYTES = 2**24
+IN_MEMORY_BYTES = 2**25
+
+# Told how many entries of the first axis ``gather`` has, and how many it will have.
+watcher: ContextVar[Callable[[int, int], None] | None] = ContextVar("watcher", default=None)
+
+
+def gather(parts: Iterable[Any], shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Join arrays end to end into ``shape``: in memory if small, else in a temporary file."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    report = watcher.get() if size > IN_MEMORY_BYTES else None
+    with tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES) as file:
+        for part in parts:
+            file.write(np.ascontiguousarray(part, dtype).reshape(-1).view(np.uint8).data)
+            if report:
+                report(shape[0] * file.tell() // size, shape[0])
+        if file.tell() != size:
+            raise InputError(f"it is cut off or damaged: {file.tell():,} bytes, not {size:,}")
+        file.seek(0)
+        if size > IN_MEMORY_BYTES:
+            return np.memmap(file, dtype, "r", shape=shape)
+        return np.frombuffer(file.read(), dtype).reshape(shape)
+
+
+def view_blocks(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    """Yield copies of consecutive blocks of the first axis."""
+    for block in even_blocks(len(array), BLOCK_BYTES // array[0].nbytes):
+        yield load(array[block])
 
 
 def release(array: NDArray[Any]) -> None:

@@ -1,5 +1,6 @@
-"""Read a list of angles: text, CSV, ``.tlt``, npy, or the ``angles.csv`` that we write."""
+"""Read the angles of a scan: from a table, an mdoc or npy file, or the scan's own file."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,16 +8,32 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray
 from uvtomo.errors import InputError
-from uvtomo.io.readers import blaming
-from uvtomo.io.readers.npy import read_npy
-from uvtomo.io.readers.scan_file import words
-from uvtomo.io.table import Table, is_number, read_table
+from uvtomo.io.angle_order import best_order
+from uvtomo.io.angle_tables import read_angle_table
+from uvtomo.io.angle_units import DEGREE, names_angles, stated_unit
+from uvtomo.io.readers import formats
+from uvtomo.io.readers.file_names import number_orders
+from uvtomo.io.readers.named import Arrays, is_matrix
+from uvtomo.io.readers.scan_file import ScanFile
+from uvtomo.io.table import text_lines
 
-RADIANS = {"rad", "rads", "radian", "radians"}
-DEGREES = {"deg", "degs", "degree", "degrees"}
-ANGLE_WORDS = {"angle", "angles", "theta", "tilt", "rotation", "omega", "phi", *DEGREES, *RADIANS}
-NOT_THE_ANGLE = {"std", "sigma", "error", "err", "correction", "index", "number", "id"}
 NARROWEST_DEG = 20.0  # Three turns in radians span less, and no useful scan in degrees does.
+AUTODOCS = (".mdoc", ".idoc")
+
+
+def read_scan_angles(path: Path, scan: ScanFile, unit: str | None) -> tuple[FloatArray, list[str]]:
+    """Return each view's angle in radians, and a note if the list had another order."""
+    angles_rad = read_angles(path, scan.views.shape, unit, scan.names)
+    orders = {
+        f"the order of {name}": np.argsort(order)
+        for name, order in number_orders(scan.names or ()).items()
+    }
+    if path.suffix.lower() in AUTODOCS:  # It keeps the order of recording if the stack is sorted.
+        orders["the order of rising tilt"] = np.argsort(angles_rad, kind="stable")
+    best = best_order(scan.views, angles_rad, orders)
+    if best is None:
+        return angles_rad, []
+    return angles_rad[orders[best]], [f"Matched the angles to the views in {best}: only that fits."]
 
 
 def read_angles(
@@ -24,98 +41,111 @@ def read_angles(
 ) -> FloatArray:
     """Return the angle in radians of each view of a scan of this ``shape``.
 
-    ``unit`` is ``"degrees"``, ``"radians"`` or None: degrees, unless a heading says otherwise.
-    Rows that name the views' files (``names``), or number the views, may come in any order.
+    ``path`` may be ``FILE:NAME``, for one array of a file. ``unit`` is ``"degrees"``,
+    ``"radians"`` or None: degrees, unless the file says otherwise. Rows that name the views'
+    files (``names``), or number the views, may come in any order.
     """
+    path, dataset = formats.split_dataset(path)
     angles: FloatArray
-    with blaming(path):
-        if path.suffix.lower() == ".npy":
-            angles, heading = np.array(read_npy(path).views, np.float64).squeeze(), ""
+    size, skipped = None, ""
+    with formats.blaming(path):
+        kind = formats.format_of(path)
+        if kind in formats.NAMED_ARRAYS:
+            with formats.open_arrays(path, kind) as arrays:
+                angles, size = _from_arrays(arrays, dataset, shape[0])
+        elif dataset is not None:
+            raise InputError(f"it has no named arrays, so :{dataset} does not apply")
+        elif kind == "npy":
+            angles = np.array(formats.read_file(path).views, np.float64).squeeze()
+        elif path.suffix.lower() in AUTODOCS:
+            angles, size = _from_autodoc(path, names), DEGREE
+        elif kind in (None, "text"):
+            angles, size, skipped = read_angle_table(path, names)
         else:
-            angles, heading = _from_table(_table(path), names)
+            raise InputError(f"angles are not read from {kind} files; give a list of them")
         if angles.shape != shape[:1]:
-            hint = "; if the views are columns, pass --views columns" * (angles.size == shape[-1])
+            hint = skipped * (angles.size == shape[0] - 1) or _axes_hint(angles.size, shape)
             raise InputError(f"it has {angles.size} angles, but there are {shape[0]} views{hint}")
         if not np.isfinite(angles).all():
             raise InputError(f"angle number {np.argmin(np.isfinite(angles)) + 1} is missing")
-        stated = set(words(heading))
-        if unit == "radians" or (unit is None and stated & RADIANS and not stated & DEGREES):
-            return angles
-        if unit is None and not stated & DEGREES and np.ptp(angles) < NARROWEST_DEG:
+        size = stated_unit(unit) if unit else size
+        if size is None and np.ptp(angles) < NARROWEST_DEG:
             raise InputError(
                 f"its angles run only from {angles.min():.4g} to {angles.max():.4g}, which looks "
                 "like radians; pass --angle-unit radians, or --angle-unit degrees to insist"
             )
-        return np.radians(angles)
+        return angles * (size or DEGREE)
 
 
-def _table(path: Path) -> Table:
-    """Read the table, telling ``12,5`` with a decimal comma from an index and an angle."""
-    table = read_table(path)
-    cells = table.column(0)
-    if len(table.rows[0]) > 1 or not all(cell.count(",") == 1 for cell in cells):
-        return table
-    try:
-        pairs = read_table(path, ",")
-    except InputError:
-        return table
-    if len(pairs.rows[0]) != 2 or len(set(pairs.column(1))) == 1:
-        return table
-    if pairs.header is not None and all(pairs.header):
-        unit_only = set(words(pairs.header[1])) <= {"in", *DEGREES, *RADIANS}
-        if not (unit_only and set(words(pairs.header[0])) & ANGLE_WORDS):
-            return pairs
-    elif table.header is None and _counts(pairs.numbers(slice(0, 1))[:, 0], in_order=True):
-        raise InputError(
-            f"{cells[-1]!r} could be an index and an angle, or one angle with a decimal comma; "
-            "add a header line such as view,angle_deg or angle_deg"
-        )
-    return table
+def _axes_hint(count: int, shape: tuple[int, ...]) -> str:
+    if count == shape[-1]:
+        return "; if the views are columns, pass --views columns"
+    return "; if the pages are sinograms, pass --axes rows,views,columns" * (count == shape[1])
 
 
-def _from_table(table: Table, names: Sequence[str] | None) -> tuple[FloatArray, str]:
-    """Return the angles in the order of the views, and the heading of their column."""
-    if len(table.rows) == 1:
-        return table.numbers(slice(None))[0], ""
-    headings = table.header or [""] * len(table.rows[0])
-    middle = table.rows[len(table.rows) // 2]
-    numeric = [index for index, cell in enumerate(middle) if is_number(cell) or not cell]
-    named = [
-        index
-        for index in numeric
-        if (found := set(words(headings[index]))) & ANGLE_WORDS and not found & NOT_THE_ANGLE
-    ]
-    in_degrees = [index for index in named if not set(words(headings[index])) & RADIANS]
-    choices = in_degrees or named or numeric
-    if len(choices) == 2 and _counts(_column(table, choices[0]), in_order=True):
-        choices = choices[1:]
-    if len(choices) != 1:
-        raise InputError(
-            f"it has {len(choices)} columns that could be the angles; keep one, or head only that "
-            "one angle_deg"
-        )
-    return _column(table, choices[0])[_view_order(table, headings, names)], headings[choices[0]]
+def _from_arrays(
+    arrays: Arrays, dataset: str | None, count: int
+) -> tuple[FloatArray, float | None]:
+    """Return the vector that is named, or the one that is called angles, and its unit."""
+
+    def read(name: str) -> FloatArray:
+        return arrays.of_views(name, np.array(arrays.load(name), np.float64).ravel())
+
+    def label(name: str) -> str:
+        group, _, leaf = name.rpartition("/")  # NeXus calls a motor's readings its value.
+        return f"{group.rpartition('/')[2]} {leaf}" if leaf in ("value", "data") else leaf
+
+    if dataset is not None:
+        names = [arrays.find(dataset)]
+    else:
+        vectors = [
+            n
+            for n, shape in arrays.shapes.items()
+            if not is_matrix(shape) and max(shape, default=1) > 1
+        ]
+        names = [name for name in vectors if names_angles(label(name))]
+        names = [name for name in names if len(read(name)) == count] or names
+        names = [name for name in names if label(name) == "rotation_angle"] or names  # NXtomo
+        names = [name for name in names if name.startswith("exchange")] or names
+        names = names or [name for name in vectors if len(arrays.shapes) == 1]
+        if not names:
+            raise InputError(
+                f"none of its arrays is named for angles; give one as FILE:NAME: "
+                f"{arrays.listing(vectors)}"
+            )
+    units = (stated_unit(arrays.unit(name)) or stated_unit(label(name)) for name in names)
+    readings = list(zip(map(read, names), units, strict=True))
+    readings.sort(key=lambda reading: reading[1] is None)
+    first, size = readings[0]
+    for other, other_size in readings[1:]:  # One list under two names, or in two units.
+        scale = (other_size or size or DEGREE) / (size or DEGREE)
+        if other.shape != first.shape or not np.allclose(other * scale, first, equal_nan=True):
+            raise InputError(
+                f"it holds several lists of angles; give one as FILE:NAME: {arrays.listing(names)}"
+            )
+    return first, size
 
 
-def _view_order(table: Table, headings: list[str], names: Sequence[str] | None) -> np.ndarray:
-    """Find each view's row from a column of file names or of view numbers, if there is one."""
-    for index in range(len(headings) if names else 0):
-        rows = {cell: row for row, cell in enumerate(table.column(index))}
-        if names and len(table.rows) == len(names) and rows.keys() == set(names):
-            return np.array([rows[name] for name in names])
-    for index, heading in enumerate(headings):
-        if heading.lower() == "view" and all(map(is_number, table.column(index))):
-            numbers = _column(table, index)
-            if _counts(numbers, in_order=False):
-                return np.argsort(numbers)
-    return np.arange(len(table.rows))
-
-
-def _column(table: Table, index: int) -> FloatArray:
-    return table.numbers(slice(index, index + 1))[:, 0]
-
-
-def _counts(values: FloatArray, in_order: bool) -> bool:
-    """Say whether values number the rows, from 0 or from 1."""
-    values = values if in_order else np.sort(values)
-    return values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
+def _from_autodoc(path: Path, names: Sequence[str] | None) -> FloatArray:
+    """Read SerialEM's ``TiltAngle`` of each ``[ZValue = n]`` or ``[Image = file]`` section."""
+    tilts: dict[str, float] = {}
+    section = None
+    for number, line in enumerate(text_lines(path), 1):
+        key, _, value = (part.strip(" \t[]") for part in line.partition("="))
+        if line.lstrip().startswith("["):
+            section = value if key in ("ZValue", "Image") else None
+            if section is not None:
+                tilts[section] = np.nan
+        elif key == "TiltAngle" and section is not None:
+            try:
+                tilts[section] = float(value)
+            except ValueError:
+                raise InputError(f"line {number} holds {value!r} where a tilt should be") from None
+    if not tilts:
+        raise InputError("it has no [ZValue] or [Image] section")
+    order = list(tilts)
+    if names and set(names) <= tilts.keys():
+        order = list(names)
+    elif all(re.fullmatch(r"\d+", key) for key in order):
+        order.sort(key=int)
+    return np.array([tilts[key] for key in order])

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from uvtomo.errors import InputError
 from uvtomo.io.download import Patience, Wanted, download, is_reachable
-from uvtomo.io.maps import GZIP_MAGIC, verify_map
+from uvtomo.io.maps import verify_map
+from uvtomo.io.mrc import GZIP_MAGIC
 
 ENTRY_PATTERN = r"EMD-\d{4,}"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray, disc_mask
 from uvtomo.errors import InputError
-from uvtomo.io import maps
+from uvtomo.io import maps, mrc
 
 BUILTIN = "builtin"
 # Each built-in image's file in uvtomo/data, and what it shows.
@@ -54,7 +54,7 @@ def render_source(
     """
     if render not in RENDERINGS:
         raise InputError(f"render must be one of {', '.join(RENDERINGS)}, not {render!r}")
-    if axis not in tuple(maps.AXES):
+    if axis not in tuple(mrc.AXES):
         raise InputError(f"axis must be x, y or z, not {axis!r}")
     if isinstance(source, str) and source in BUILTINS:
         with np.load(builtin_path(source)) as stored:

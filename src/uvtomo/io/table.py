@@ -22,6 +22,12 @@ LEADS = re.compile(
     r"total|sum|mean|average|angle|theta|view|pixel|index", re.I
 )  # A row of numbers.
 UNIT = re.compile(r"[(\[].*[)\]]|-|deg(rees)?|rad(ians)?", re.I)
+DIRTY = re.compile(  # A number with a stray mark or unit, or the letter O for a zero.
+    r"[^\w(\[]{0,2}[-+]?(\d|o(?=[.,\d]))[\do]*([.,]{1,2}[\do]*)? ?([a-z]|deg|rad|\W{1,3})?", re.I
+)
+OPENS_QUOTE = re.compile(r'(^|[,;|\t ])"([^"]|"")*$')
+CLOSES_QUOTE = re.compile(r'^([^"]|"")*"([,;|\t ]|$)')
+LONGEST_NOTE = 50  # Lines. A quote that stays open for longer is a stray one.
 COMMENTS = ("#", "%", "//")
 LOOKALIKES = str.maketrans("\u2212\u2013\u2019", "--'", "\ufeff\u200b\x1a°")
 SWAP = str.maketrans(",.", ".,")
@@ -41,6 +47,7 @@ class Table:
     rows: list[list[str]]
     lines: list[int]  # Where each row stands in the file, from 1.
     delimiter: str
+    skipped: list[tuple[int, str]]  # The other lines that hold anything, with their numbers.
 
     def column(self, index: int) -> list[str]:
         """Return the cells of one column."""
@@ -61,7 +68,8 @@ class Table:
 
 def read_table(path: Path, delimiter: str | None = None) -> Table:
     """Find the delimiter, the header and the rows of numbers in a text file."""
-    numbered = [(n, line) for n, line in enumerate(_lines(path), 1) if line.strip(' \t,;|"')]
+    lines = _join_quoted(text_lines(path))
+    numbered = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"')]
     comments = {n: line for n, line in numbered if _is_comment(line)}
     content = [(n, line) for n, line in numbered if n not in comments]
     delimiter = delimiter or _find_delimiter([line for _, line in content])
@@ -79,7 +87,8 @@ def read_table(path: Path, delimiter: str | None = None) -> Table:
     header = _header([row for _, row in above + rows[max(first - 3, 0) : first]], length, kept)
     if len(kept) < length:
         cells = [[row[index] for index in kept] for row in cells]
-    return Table(header, cells, [n for n, _ in body], delimiter)
+    skipped = [(n, line) for n, line in numbered if not body[0][0] <= n <= body[-1][0]]
+    return Table(header, cells, [n for n, _ in body], delimiter, skipped)
 
 
 def is_number(cell: str) -> bool:
@@ -87,7 +96,8 @@ def is_number(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None
 
 
-def _lines(path: Path) -> list[str]:
+def text_lines(path: Path) -> list[str]:
+    """Read the lines of a text file in any of the usual encodings."""
     if path.stat().st_size > MAX_TEXT_BYTES:
         raise InputError(f"it is past the limit of {MAX_TEXT_BYTES:,} bytes for text; save as npy")
     raw = path.read_bytes()
@@ -105,15 +115,30 @@ def _lines(path: Path) -> list[str]:
     return re.split(r"\r\n|\n|\r", text)
 
 
+def _join_quoted(lines: list[str]) -> list[str]:
+    """Bring a cell that is quoted across line breaks onto its first line, and blank the rest."""
+    for index, line in enumerate(lines):
+        if line.count('"') % 2 and OPENS_QUOTE.search(line) and not _is_comment(line):
+            for last in range(index + 1, min(index + LONGEST_NOTE, len(lines))):
+                joined = " ".join(lines[index : last + 1])
+                if joined.count('"') % 2 == 0:
+                    if CLOSES_QUOTE.match(lines[last]):
+                        lines[index : last + 1] = [joined] + [""] * (last - index)
+                    break
+    return lines
+
+
 def _is_comment(line: str) -> bool:
     start = line.lstrip(' \t"').lower()
     return start.startswith((*COMMENTS, "sep=")) and not start.startswith(SHEET_ERRORS)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    line = line.partition(" #")[0] if " # " in line else line
+    before, comment, _ = line.partition(" # ")
+    line = before if comment and before.count('"') % 2 == 0 else line
     if delimiter == " ":
-        return [cell.strip('"') for cell in line.split()]
+        cells = re.findall(r'"(?:[^"]|"")*"(?!\S)|\S+', line) if '"' in line else line.split()
+        return [cell.strip('" ') for cell in cells]
     if '"' in line:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
@@ -147,6 +172,12 @@ def _is_data(row: list[str]) -> bool:
 def _body(rows: list[tuple[int, list[str]]]) -> tuple[int, int]:
     """Find the first and last rows of data, past titles and notes that hold a number too."""
     data = [index for index, (_, row) in enumerate(rows) if _is_data(row)]
+    if len(data) < len(rows) / 2:  # Most columns may hold words, as in a log with notes.
+        usual = np.median([len(row) for _, row in rows])
+        like = (
+            i for i, (_, row) in enumerate(rows) if len(row) == usual and any(map(is_number, row))
+        )
+        data = sorted({*data, *like})
     if not data:
         raise InputError("it holds no rows of numbers")
     typical = rows[data[len(data) // 2]][1]
@@ -161,6 +192,20 @@ def _body(rows: list[tuple[int, list[str]]]) -> tuple[int, int]:
 
     first = next((index for index in data if not is_note(rows[index][1])), data[0])
     last = next((index for index in data[::-1] if not is_note(rows[index][1])), data[-1])
+
+    def is_dirty(index: int) -> bool:
+        row = rows[index][1] if 0 <= index < len(rows) else []
+        return (
+            len(row) == len(typical)
+            and all(DIRTY.fullmatch(row[i]) or is_number(row[i]) for i in numeric)
+            and not LEADS.match(row[0])
+        )
+
+    # Such a row has to be refused too, not taken for a heading or a footer.
+    while is_dirty(first - 1):
+        first -= 1
+    while is_dirty(last + 1):
+        last += 1
     return first, last
 
 

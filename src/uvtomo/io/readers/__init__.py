@@ -1,96 +1,135 @@
-"""Read a user's scan. Each format has a module; this one picks it and names the file in errors."""
+"""Read a user's scan, and the flats and darks that go with it, from files, folders or patterns."""
 
-import errno
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from importlib import import_module
+import glob
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from uvtomo.errors import InputError
-from uvtomo.io.readers import folder
+from uvtomo.io.readers import folder, formats
+from uvtomo.io.readers.file_names import name_role, natural_key, pictures_in
+from uvtomo.io.readers.formats import blaming, read_member
 from uvtomo.io.readers.layout import arrange
-from uvtomo.io.readers.scan_file import ScanFile
+from uvtomo.io.readers.named import array_role
+from uvtomo.io.readers.scan_file import ScanFile, listed
 
-# Format: (module, function, suffixes, first bytes). Modules load on demand.
-FORMATS: dict[str, tuple[str, str, tuple[str, ...], tuple[bytes, ...]]] = {
-    "npy": ("npy", "read_npy", (".npy",), (b"\x93NUMPY",)),
-    "npz": ("npy", "read_npz", (".npz",), ()),
-    "TIFF": ("pictures", "read_tiff", (".tif", ".tiff"), (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")),
-    "PNG": ("pictures", "read_png", (".png",), (b"\x89PNG",)),
-    "MRC": ("mrc", "read_mrc", (".mrc", ".mrcs", ".st", ".ali", ".map"), ()),
-    "HDF5": (
-        "hdf5",
-        "read_hdf5",
-        (".h5", ".hdf5", ".hdf", ".nx", ".nxs"),
-        (b"\x89HDF", b"MATLAB 7.3"),
-    ),
-    "MATLAB": ("matlab", "read_matlab", (".mat",), (b"MATLAB 5.0",)),
-    "text": ("text", "read_text", (".csv", ".tsv", ".txt", ".dat"), ()),
-}
-NAMED_ARRAYS = ("npz", "HDF5", "MATLAB")
+NO_FRAMES = "none"
+LEVEL = re.compile(r"[+-]?\d+(\.\d*)?([eE][+-]?\d+)?")
 
 
-def read_scan(path: Path, *, dataset: str | None = None, views: str | None = None) -> ScanFile:
-    """Read a file or a folder as ``(views, width)`` or ``(views, rows, width)``.
+def read_scan(
+    path: Path,
+    *,
+    dataset: str | None = None,
+    views: str | None = None,
+    axes: str | None = None,
+    flats: Path | None = None,
+    darks: Path | None = None,
+) -> ScanFile:
+    """Read a file, folder or pattern as ``(views, width)`` or ``(views, rows, width)``.
 
-    ``dataset`` names an array in an npz, HDF5 or MATLAB file. ``views`` is ``"rows"``,
-    ``"columns"`` or None (rows, unless the data say otherwise).
+    ``dataset`` names an array of the file. ``axes`` and ``views`` say how it is laid out; see
+    ``arrange``. ``flats`` and ``darks`` replace the scan's own; see ``read_frames``.
     """
+    given = {
+        role: read_frames(place, role, path)
+        for role, place in (("flats", flats), ("darks", darks))
+        if place is not None
+    }
+    taken = {file.resolve() for _, files in given.values() for file in files}
     with blaming(path):
-        kind = "folder" if path.is_dir() else _format_of(path)
-        if dataset is not None and kind not in NAMED_ARRAYS:
-            raise InputError(f"--dataset applies only to these formats: {', '.join(NAMED_ARRAYS)}")
-        if kind == "folder":
-            scan = folder.read_folder(path, _read_member)
-        else:
-            scan = _reader(kind)(path, dataset) if kind in NAMED_ARRAYS else _reader(kind)(path)
-        if kind == "TIFF":
-            scan = folder.add_frames_beside(scan, path, _read_member)
-        return arrange(scan, views)
+        scan = _read_views(path, dataset, taken)
+        if len(scan.views) == 0:
+            raise InputError("it holds no views: none of its frames has the image key 0")
+        if scan.unplaced and not given:
+            choose = (
+                "a pattern in quotes, such as 'DIR/name_*.tif'" if path.is_dir() else "--dataset"
+            )
+            raise InputError(
+                f"it holds more than one series, and it is not plain what these are: "
+                f"{listed(scan.unplaced)}. Give them with --flats or --darks, or choose the "
+                f"views with {choose}"
+            )
+        notes = [f"Left out another series, {label}." for label in scan.unplaced]
+        for role, (frames, _) in given.items():
+            scan = replace(scan, **{role: frames})  # type: ignore[arg-type]
+            notes.append(f"Used --{role} {flats if role == 'flats' else darks}.")
+        scan = replace(scan, notes=(*scan.notes, *notes), files=(path, *scan.files, *taken))
+        return arrange(scan, views, axes)
 
 
-@contextmanager
-def blaming(path: Path | str) -> Iterator[None]:
-    """Turn any failure to read into an ``InputError`` that names ``path``."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except MemoryError as error:
-        raise InputError(f"{path}: it needs more memory than there is") from error
-    except Exception as error:  # On damaged files, decoders raise a dozen unrelated types.
-        code = getattr(error, "errno", None)
-        if code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise OSError(code, f"no room to unpack {path}; set TMPDIR to a larger disk") from error
-        if code in (errno.ENOENT, errno.EACCES, errno.ENOTDIR, errno.ENOMEM):
-            raise InputError(f"{path}: {getattr(error, 'strerror', error)}") from error
-        raise InputError(f"{path}: it is cut off or damaged ({error})") from error
+def read_frames(given: Path, role: str, scan: Path) -> tuple[NDArray[Any] | None, list[Path]]:
+    """Return the flats or darks that ``given`` names, and their files.
+
+    That is a file, a folder, a pattern, ``FILE:NAME``, the name of an array in ``scan``, a number
+    for every pixel, or ``none``.
+    """
+    path, dataset = formats.split_dataset(given)
+    with blaming(f"--{role} {given}"):
+        if path.is_file():
+            return _frames_of_file(path, dataset, role), [path]
+        if path.is_dir():
+            paths = pictures_in(path)
+            roles = {each: name_role(each.stem) for each in paths}
+            paths = [p for p in paths if roles[p] == role] or [p for p in paths if not roles[p]]
+            if not paths:
+                raise InputError(f"it holds no TIFF, PNG, npy or MRC file of {role}")
+        elif str(given) == NO_FRAMES:
+            return None, []
+        elif LEVEL.fullmatch(str(given)):
+            return np.array(float(str(given))), []
+        elif not (paths := _matches(given)):
+            if scan.is_file() and formats.format_of(scan) in formats.NAMED_ARRAYS:
+                with blaming(f"no such file, and in {scan}"):
+                    return _frames_of_file(scan, str(given), role), []
+            raise InputError("no file has that name, or matches it as a pattern")
+
+        def read(each: Path) -> ScanFile:
+            with blaming(each.name):
+                return ScanFile(_frames_of_file(each, None, role))
+
+        return (
+            read(paths[0]).views if len(paths) == 1 else folder.stack_files(paths, read, ())
+        ), paths
 
 
-def _format_of(path: Path) -> str:
-    """Trust a file's first bytes over its name."""
-    if path.stat().st_size == 0:
-        raise InputError("the file is empty")
-    with path.open("rb") as file:
-        start = file.read(16)
-    by_content = [kind for kind, (*_, starts) in FORMATS.items() if start.startswith(starts)]
-    by_name = [kind for kind, (*_, ends, _) in FORMATS.items() if path.suffix.lower() in ends]
-    if not (by_content or by_name):
-        known = " ".join(suffix for *_, suffixes, _ in FORMATS.values() for suffix in suffixes)
-        raise InputError(f"its format is not known; these are read: {known}, or a folder")
-    return (by_content or by_name)[0]
+def _read_views(path: Path, dataset: str | None, taken: set[Path]) -> ScanFile:
+    if path.is_dir():
+        formats.refuse_dataset(dataset)
+        return folder.read_folder(path, read_member, taken)
+    if not path.exists() and (paths := [p for p in _matches(path) if p.resolve() not in taken]):
+        formats.refuse_dataset(dataset)
+        return folder.read_files(paths, read_member)
+    scan = formats.read_file(path, dataset)
+    is_tiff = formats.format_of(path) == "TIFF"
+    return folder.add_frames_beside(scan, path, read_member) if is_tiff else scan
 
 
-def _reader(kind: str) -> Callable[..., ScanFile]:
-    module, function, *_ = FORMATS[kind]
-    return getattr(import_module(f"{__name__}.{module}"), function)
+def _matches(pattern: Path) -> list[Path]:
+    paths = map(Path, glob.glob(str(pattern)))  # noqa: PTH207 (Path.glob takes no absolute one)
+    return sorted((path for path in paths if path.is_file()), key=natural_key)
 
 
-def _read_member(path: Path) -> NDArray[Any]:
-    with blaming(path.name):
-        return _reader(_format_of(path))(path).views
+def _frames_of_file(path: Path, dataset: str | None, role: str) -> NDArray[Any]:
+    """Take the frames that the file itself calls ``role``, or else all that it holds."""
+    kind = formats.format_of(path)
+    if kind in formats.NAMED_ARRAYS:
+        with formats.open_arrays(path, kind) as arrays:
+            names = list(arrays.shapes)
+            named = [name for name in names if array_role(name) == role] or names
+            only = arrays.load(named[0]) if dataset is None and len(named) == 1 else None
+            if only is not None and only.any():  # Zeros stand in where no frames were taken.
+                return only
+            scan = arrays.scan(dataset)
+    else:
+        scan = formats.read_file(path, dataset)
+    own = getattr(scan, role)
+    if own is not None and own.any() and (dataset is None or scan.oriented):
+        return own
+    if len(scan.views) == 0:
+        raise InputError(f"none of its frames is marked as {role}")
+    return scan.views

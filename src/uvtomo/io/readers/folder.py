@@ -1,9 +1,10 @@
 """A folder of projections, one file a view, with flats and darks among or beside them."""
 
 import math
+import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,52 +13,71 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan_file import ROLES, ScanFile, check_header, gather, role_of, words
+from uvtomo.io.readers.file_names import (
+    SUFFIXES,
+    name_role,
+    pictures_in,
+    sort_by_role,
+    split_series,
+)
+from uvtomo.io.readers.scan_file import FILLERS, ROLES, ScanFile, check_header, listed, words
+from uvtomo.io.readers.series import Series, place_series
+from uvtomo.mapped import gather
 
-SUFFIXES = {".tif": "TIFF", ".tiff": "TIFF", ".png": "PNG", ".npy": "npy", ".mrc": "MRC"}
-SHORT_NAMES = {  # As beamlines abbreviate them. Those that spell hexadecimal need a separator.
-    "flats": re.compile(r"(.*[\W_])?(ob|io|i0|ref)[\W_\d]*|(.*[\W_])?ff([\W_]+\d*)?"),
-    "darks": re.compile(r"(.*[\W_])?di[\W_\d]*|(.*[\W_])?d[cf]([\W_]+\d*)?"),
-}
 NOT_VIEWS = re.compile(
     r"preview|thumb(nail)?s?|overview|snapshot|screenshot|photo|logo|mask|summary|average|mean"
     r"|copy|backup|rec(on(struction)?)?|slices?|sino(gram)?"
 )
+FEWEST_VIEWS = 3  # Fewer pictures in a folder are no scan.
+USUAL_SERIES = 3  # Views, flats and darks. Names follow a pattern if so many hold most files.
+MOST_FILES = 2 / 3
 
-Read = Callable[[Path], NDArray[Any]]
+Read = Callable[[Path], ScanFile]
+Roles = dict[str | None, list[Path]]
 
 
-def read_folder(folder: Path, read: Read) -> ScanFile:
-    """Stack the views in natural order (1, 2, 10). ``read`` gives the array of one file."""
-    home = _views_folder(folder)
-    files = _sort_by_role(_pictures(home))
-    for role, paths in _frame_folders(home, siblings=True).items():
-        files[role] = files[role] or paths
+def read_folder(folder: Path, read: Read, taken: Collection[Path] = ()) -> ScanFile:
+    """Stack the longest series in natural order (1, 2, 10), without the files ``taken``."""
+    home = _views_folder(folder, taken)
+    files = sort_by_role([path for path in pictures_in(home) if path.resolve() not in taken])
     if not files[None]:
         raise InputError("it holds no projections: no TIFF, PNG, npy or MRC file that is a view")
-    views = _drop_strays(files[None], read)
-    used = {*views, *files["flats"], *files["darks"]}
-    strays = sorted(path.name for path in home.iterdir() if path.is_file() and path not in used)
-    notes = [f"Read {len(views)} file(s) in natural order, {views[0].name} to {views[-1].name}."]
-    if strays:
-        more = f" and {len(strays) - 5} more" if len(strays) > 5 else ""
-        notes.append(f"Left out files that are not views: {', '.join(strays[:5])}{more}.")
-    if len(views) == 1:  # One stack, or one sinogram.
-        return _with_frames(ScanFile(read(views[0]), notes=tuple(notes)), files, read)
-    stack = _stack(views, read)
-    if len(stack) != len(views):
+    views, *others = _series(files[None], read)
+    scan = read_files(views, read)
+    for nearby in (_frames_inside(home), _frames_outside(home, views[0], read)):
+        for role in ROLES:
+            if nearby[role] and not files[role]:
+                files[role] = nearby[role]
+                place = os.path.relpath(nearby[role][0], home)
+                scan = replace(scan, notes=(*scan.notes, f"Took {role} such as {place}."))
+    used = {*views, *files["flats"], *files["darks"], *(path for each in others for path in each)}
+    strays = [p for p in home.iterdir() if p.is_file() and p not in used]
+    if names := sorted(path.name for path in strays if path.resolve() not in taken):
+        note = f"Left out files that are not views: {listed(names)}."
+        scan = replace(scan, notes=(*scan.notes, note))
+    scan = _with_frames(replace(scan, files=tuple(used)), files, read)
+    frame = scan.views.shape[-2:]
+    return place_series(scan, [Series(_label(s), stack_files(s, read, frame)) for s in others])
+
+
+def read_files(paths: list[Path], read: Read) -> ScanFile:
+    """Stack files of one view each, or read the one stack or sinogram."""
+    first = read(paths[0])
+    note = f"Read {len(paths)} file(s) in natural order, {paths[0].name} to {paths[-1].name}."
+    first = replace(first, notes=(note, *first.notes), files=tuple(paths))
+    if len(paths) == 1:
+        return first
+    stack = stack_files(paths, read)
+    if len(stack) != len(paths):
         raise InputError("its files are stacks, not single views; give one file of the folder")
-    names = tuple(path.name for path in views)
-    return _with_frames(
-        ScanFile(stack, names=names, notes=tuple(notes), oriented=True), files, read
-    )
+    return replace(first, views=stack, names=tuple(path.name for path in paths), oriented=True)
 
 
 def add_frames_beside(scan: ScanFile, path: Path, read: Read) -> ScanFile:
     """Give a file the flats and darks beside it, if it is the only scan in its folder."""
     try:
-        files = _sort_by_role(_pictures(path.parent))
-        for role, paths in _frame_folders(path.parent, siblings=False).items():
+        files = sort_by_role(pictures_in(path.parent))
+        for role, paths in _frames_inside(path.parent).items():
             files[role] = files[role] or paths
     except OSError:  # A folder may let us read a file but not list it.
         return scan
@@ -75,131 +95,135 @@ def add_frames_beside(scan: ScanFile, path: Path, read: Read) -> ScanFile:
     if not found:
         return scan
     note = f"Took flats and darks from the files beside it, such as {found[0].name}."
-    return _with_frames(replace(scan, notes=(*scan.notes, note)), files, read)
+    return _with_frames(replace(scan, notes=(*scan.notes, note), files=tuple(found)), files, read)
 
 
-def natural_key(path: Path) -> tuple[list[Any], str]:
-    """Order names as people do, with each run of digits as one number."""
-    parts = re.split(r"([0-9]+)", path.stem.casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
-
-
-def _pictures(folder: Path) -> list[Path]:
-    paths = (path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
-    return sorted((p for p in paths if not p.name.startswith(".") and p.is_file()), key=natural_key)
-
-
-def _role(name: str, ignored: frozenset[str] = frozenset()) -> str | None:
-    short = (role for role, pattern in SHORT_NAMES.items() if pattern.fullmatch(name.lower()))
-    return role_of(word for word in words(name) if word not in ignored) or next(short, None)
-
-
-def _series(path: Path) -> str:
-    """Name the numbered series that a file belongs to."""
-    return re.sub(r"\d+", "#", path.stem.casefold()) + SUFFIXES[path.suffix.lower()]
-
-
-def _sort_by_role(paths: list[Path]) -> dict[str | None, list[Path]]:
-    """Split files into flats, darks and (under None) the rest."""
-    roles = {path: _role(path.stem) for path in paths}
-    sizes: Counter[str] = Counter()
-    for path in paths:
-        sizes[_series(path) if roles[path] else ""] += path.stat().st_size
-    for largest, size in sizes.most_common(1):
-        if size > 3 * sizes[""]:  # The word is the sample's own name, as in white_oak_001.tif.
-            own = frozenset(words(largest))
-            roles = {p: None if _series(p) == largest else _role(p.stem, own) for p in paths}
-    return {role: [path for path in paths if roles[path] == role] for role in (None, *ROLES)}
+def _label(paths: list[Path]) -> str:
+    return " to ".join(dict.fromkeys([paths[0].name, paths[-1].name]))
 
 
 def _subfolders(folder: Path) -> list[Path]:
     return sorted(p for p in folder.iterdir() if p.is_dir() and not p.name.startswith("."))
 
 
-def _views_folder(folder: Path) -> Path:
+def _views_folder(folder: Path, taken: Collection[Path]) -> Path:
     """Go down into the one subfolder that holds the views, if ``folder`` itself does not."""
-    own = [path for path in _pictures(folder) if not _role(path.stem)]
-    inner = [sub for sub in _subfolders(folder) if not _role(sub.name) and len(_pictures(sub)) > 2]
-    if len(own) > 2 or not inner:
+
+    def holds_views(place: Path) -> bool:
+        free = [path for path in pictures_in(place) if path.resolve() not in taken]
+        named = place == folder  # Files beside the subfolders may be their flats.
+        return sum(not (named and name_role(path.stem)) for path in free) >= FEWEST_VIEWS
+
+    if holds_views(folder):
         return folder
+    inner = [sub for sub in _subfolders(folder) if not name_role(sub.name) and holds_views(sub)]
     if len(inner) > 1:
-        names = ", ".join(sub.name for sub in inner)
-        raise InputError(f"several of its folders hold pictures ({names}); give one of them")
-    return inner[0]
+        raise InputError(
+            f"several of its folders hold pictures ({listed([sub.name for sub in inner])}); give "
+            "the one with the views, and any others with --flats and --darks"
+        )
+    return inner[0] if inner else folder
 
 
-def _frame_folders(home: Path, siblings: bool) -> dict[str, list[Path]]:
-    """Find folders named for flats or darks: inside ``home``, or else next to it."""
-    places = _subfolders(home)
-    if siblings and not any(_role(place.name) for place in places):
-        here = home.resolve()
-        nearby = [place for place in _subfolders(here.parent) if place != here]
-        places = [place for place in nearby if len(words(place.name)) <= 2]
+def _in_named_folders(places: list[Path]) -> Roles:
     return {
-        role: [path for place in places if _role(place.name) == role for path in _pictures(place)]
+        role: [path for p in places if name_role(p.name) == role for path in pictures_in(p)]
         for role in ROLES
     }
 
 
-def _drop_strays(paths: list[Path], read: Read) -> list[Path]:
-    """Keep the longest series, and any other file that could be one of its views."""
+def _frames_inside(home: Path) -> Roles:
+    return _in_named_folders(_subfolders(home))
+
+
+def _frames_outside(home: Path, view: Path, read: Read) -> Roles:
+    """Find flats and darks in the parent folder, unless their names speak of another sample."""
+    here = home.resolve()
+    own = {*words(here.name), *words(view.stem)}
+
+    def foreign_words(name: str) -> int:
+        return sum(word not in own and not FILLERS.fullmatch(word) for word in words(name))
+
+    try:  # One foreign word is the role itself. A folder may have another, as in open_beam.
+        places = [p for p in _subfolders(here.parent) if p != here and foreign_words(p.name) <= 2]
+        found = _in_named_folders(places)
+        loose = [path for path in pictures_in(here.parent) if foreign_words(path.stem) <= 1]
+    except OSError:
+        return {role: [] for role in ROLES}
+    frame = (_shape(view, read) or ())[-2:]
+    for role in ROLES:
+        named = (path for path in loose if name_role(path.stem) == role)
+        found[role] = found[role] or [p for p in named if (_shape(p, read) or ())[-2:] == frame]
+    return found
+
+
+def _series(paths: list[Path], read: Read) -> list[list[Path]]:
+    """List the views' files, and then each other series of frames of their shape."""
     kind = Counter(SUFFIXES[path.suffix.lower()] for path in paths).most_common(1)[0][0]
     paths = [path for path in paths if SUFFIXES[path.suffix.lower()] == kind]
-    longest, length = Counter(map(_series, paths)).most_common(1)[0]
-    if length > len(paths) / 2:
-        sure = [path for path in paths if _series(path) == longest]
-    else:  # Names follow no pattern, so the commonest shape has to decide.
-        shapes = {path: _shape(path, read) for path in paths}
+    series = split_series(paths)
+    numbered = sum(len(each) for each in series[:USUAL_SERIES] if len(each) > 1)
+    if len(series[0]) <= len(paths) / 2 and numbered <= MOST_FILES * len(paths):
+        shapes = {path: _shape(path, read) for path in paths}  # So the commonest shape decides.
         commonest = Counter(shapes.values()).most_common(1)[0][0]
-        sure = [path for path in paths if shapes[path] in (commonest, None)]
-    shape, certain = read(sure[0]).shape, set(sure)
-    own = set(words(sure[0].stem))
-    return [
-        path
-        for path in paths
-        if path in certain
-        or (
-            not any(map(NOT_VIEWS.fullmatch, set(words(path.stem)) - own))
-            and _shape(path, read) == shape
-        )
+        return [[path for path in paths if shapes[path] in (commonest, None)]]
+    first = series[0][0]
+    frame, own = np.atleast_2d(read(first).views).shape[-2:], set(words(first.stem))
+    return series[:1] + [
+        each
+        for each in series[1:]
+        if not any(map(NOT_VIEWS.fullmatch, set(words(each[0].stem)) - own))
+        and (1, *(_shape(each[0], read) or ()))[-2:] == frame
     ]
 
 
 def _shape(path: Path, read: Read) -> tuple[int, ...] | None:
     try:
-        return read(path).shape
+        return read(path).views.shape
     except InputError:
         return None
 
 
-def _stack(paths: list[Path], read: Read, frame: tuple[int, ...] | None = None) -> NDArray[Any]:
-    """Join the frames of files, each of which holds one or more of the shape ``frame``."""
-    first = _as_frames(read(paths[0]), frame)
-    shape = (len(paths) * len(first), *first.shape[1:])
-    check_header(shape, first.dtype)
+def stack_files(
+    paths: list[Path], read: Read, frame: tuple[int, ...] | None = None
+) -> NDArray[Any]:
+    """Join files of views or, given their shape ``frame``, of any number of flats or darks."""
+    first = _as_frames(read(paths[0]).views, frame)
+    count, dtype = len(paths) * len(first), first.dtype
+    if frame is not None:  # An average may lie beside its frames, as floats.
+        kinds = [(len(a), a.dtype) for a in (_as_frames(read(p).views, frame) for p in paths)]
+        count, dtype = sum(n for n, _ in kinds), np.result_type(*{kind for _, kind in kinds})
+    shape = (count, *first.shape[1:])
+    check_header(shape, dtype)
+    compared = slice(0 if frame is None else 1, None)
 
     def frames() -> Iterator[NDArray[Any]]:
         for path in paths:
-            array = _as_frames(read(path), frame)
-            if array.shape != first.shape or not np.can_cast(array.dtype, first.dtype):
+            array = _as_frames(read(path).views, frame)
+            if array.shape[compared] != first.shape[compared] or not np.can_cast(
+                array.dtype, dtype
+            ):
                 raise InputError(
                     f"{path.name} holds {array.dtype} of shape {array.shape}, but {paths[0].name} "
                     f"holds {first.dtype} of shape {first.shape}; move the odd one out"
                 )
             yield from array
 
-    return gather(frames(), shape, first.dtype)
+    return gather(frames(), shape, dtype)
 
 
 def _as_frames(array: NDArray[Any], frame: tuple[int, ...] | None) -> NDArray[Any]:
-    if frame is not None and frame[0] == 1 and array.shape[-1] == frame[1]:
+    if frame and frame[0] == 1 and array.shape[-1] == frame[1]:
         return array.reshape(-1, *frame)
     array = np.atleast_2d(array)
     return array.reshape(-1, *array.shape[-2:])
 
 
-def _with_frames(scan: ScanFile, files: dict[str | None, list[Path]], read: Read) -> ScanFile:
+def _with_frames(scan: ScanFile, files: Roles, read: Read) -> ScanFile:
     views = scan.views
     frame = views.shape[-2:] if views.ndim > 2 and len(views) > 1 else (1, views.shape[-1])
-    flats, darks = (_stack(files[role], read, frame) if files[role] else None for role in ROLES)
+    flats, darks = (
+        stack_files(files[role], read, frame) if files[role] else getattr(scan, role)
+        for role in ROLES
+    )
     return replace(scan, flats=flats, darks=darks)

@@ -1,9 +1,10 @@
 """HDF5 files: Data Exchange, NXtomo, MATLAB 7.3, or any named dataset."""
 
-import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,72 +12,137 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from uvtomo.arrays import IntArray, blocks
+from uvtomo.arrays import IntArray
 from uvtomo.errors import InputError
-from uvtomo.io.readers.scan_file import ScanFile, check_header, choose_arrays, gather
-from uvtomo.limits import MAX_VIEWS, check_decoded_size
-from uvtomo.mapped import BLOCK_BYTES
+from uvtomo.io.readers.hdf5_storage import follow, load
+from uvtomo.io.readers.named import Arrays, choose_arrays
+from uvtomo.io.readers.scan_file import ScanFile, listed
+from uvtomo.limits import MAX_VIEWS
 
 EXCHANGE = re.compile(r"exchange(_\d+)?/data")
+DETECTOR = re.compile(r"(.*/)?(detector\w*|data)/data|data")  # Where frames usually lie.
 NXTOMO_KEYS = {"views": 0, "flats": 1, "darks": 2}  # 3 marks an invalid frame.
+ALIGNMENT_KEY = -1  # In image_key_control only; image_key calls such a frame a view.
 
 
-def read_hdf5(path: Path, dataset: str | None) -> ScanFile:
-    """Read the scan that the file's layout points to, or the one named ``dataset``."""
+@dataclass
+class Contents:
+    """The numeric arrays of a file by their paths, and where its dangling links point."""
+
+    arrays: dict[str, h5py.Dataset] = field(default_factory=dict)
+    dangling: dict[str, str] = field(default_factory=dict)
+    seen: set[Any] = field(default_factory=set)
+
+    def add(self, name: str, item: Any) -> None:
+        """Walk through links too, which NeXus uses for frames, and through MATLAB's cells."""
+        if isinstance(item, h5py.Group) and item.id not in self.seen:
+            self.seen.add(item.id)
+            for key in (key for key in item if not key.startswith("#")):
+                path, target = f"{name}/{key}".lstrip("/"), follow(item, key)
+                if target is None:
+                    link = item.get(key, getlink=True)
+                    self.dangling[path] = getattr(link, "filename", None) or link.path
+                self.add(path, target)
+        elif isinstance(item, h5py.Dataset) and item.shape:
+            if _text(item, "MATLAB_class") == "cell" and item.dtype.hasobject:
+                for number, reference in enumerate(item[()].ravel(), 1):
+                    self.add(f"{name}/{number}", item.file[reference])
+            elif item.dtype.kind in "biuf" and _text(item, "MATLAB_class") != "char":
+                self.arrays[name] = item
+
+    def require(self, name: str) -> None:
+        """Refuse a name that is a dangling link, or lies behind one."""
+        for path, target in self.dangling.items():
+            if f"{name}/".startswith(f"{path}/"):
+                raise InputError(f"{path} is a link to {target}, which is missing")
+
+    def image_keys(self, name: str) -> IntArray | None:
+        """Return the NXtomo key of each frame of the array ``name``, if it has them."""
+        group, _, leaf = name.rpartition("/")
+        for key in (f"{group}/image_key_control", f"{group}/image_key"):
+            if leaf == "data" and key in self.arrays and self.arrays[key].size <= MAX_VIEWS:
+                return np.ravel(self.arrays[key])
+        return None
+
+
+@contextmanager
+def open_hdf5(path: Path) -> Iterator[Arrays]:
+    """List the file's arrays."""
     with path.open("rb") as raw:
         is_matlab = raw.read(6) == b"MATLAB"
     with h5py.File(path, "r", locking=False) as file:
-        arrays = dict(_numeric_arrays(file, "", set()))
-        if dataset is not None and isinstance(named := file.get(dataset or "/"), h5py.Dataset):
-            arrays[dataset.strip("/")] = named
+        contents = Contents()
+        contents.add("", file)
+        arrays = contents.arrays
         if is_matlab:  # MATLAB writes column by column, so HDF5 sees every array transposed.
             shapes = {name: array.shape[::-1] for name, array in arrays.items()}
-            return choose_arrays(shapes, lambda name: _load(arrays[name]).T, dataset)
-        known = [name for name in arrays if EXCHANGE.fullmatch(name) or _image_key(file, name)]
-        if dataset is not None:
-            known = [name for name in known if name == dataset.strip("/")]
-        known = _prefer_detectors(known)
-        if len(known) > 1:
-            raise InputError(f"it holds several scans; choose with --dataset: {', '.join(known)}")
-        if known:
-            read = _read_exchange if EXCHANGE.fullmatch(known[0]) else _read_nxtomo
-            return replace(read(file, known[0]), oriented=True)
-        if dataset is None:  # One array under two names is not a choice.
-            arrays = {name: array for array, name in {a: n for n, a in arrays.items()}.items()}
-        shapes = {name: array.shape for name, array in arrays.items()}
-        return choose_arrays(shapes, lambda name: _load(arrays[name]), dataset)
+            yield Arrays(shapes, lambda name: load(arrays[name]).T)
+        else:
+            yield Arrays(
+                {name: array.shape for name, array in arrays.items()},
+                lambda name: load(arrays[name]),
+                unit=lambda name: _text(arrays[name], "units") or _text(arrays[name], "unit"),
+                of_views=partial(_of_views, contents),
+                choose=partial(_choose, file, contents),
+            )
 
 
-def _numeric_arrays(group: h5py.Group, prefix: str, seen: set[Any]) -> Iterator[tuple[str, Any]]:
-    """Walk the file through its links too, which NeXus uses for the detector's frames."""
-    seen.add(group.id)
-    for name in group:
-        item = group.get(name)
-        if item is None and name == "data":
-            raise InputError(f"{prefix}{name} links to a file or an object that is missing")
-        if isinstance(item, h5py.Dataset) and item.dtype.kind in "biuf" and item.shape:
-            if item.attrs.get("MATLAB_class") not in (b"char", "char"):
-                yield prefix + name, item
-        elif isinstance(item, h5py.Group) and item.id not in seen and not name.startswith("#"):
-            yield from _numeric_arrays(item, f"{prefix}{name}/", seen)
+def _choose(file: h5py.File, contents: Contents, dataset: str | None) -> ScanFile:
+    """Read the scan that the file's layout points to, or the one named ``dataset``."""
+    arrays = contents.arrays
+    if dataset is not None:
+        dataset = dataset.strip("/")
+        contents.require(dataset)
+        if dataset and isinstance(named := file.get(dataset), h5py.Dataset):
+            arrays[dataset] = named  # The walk gives a group that has two names only one.
+            contents.seen.clear()
+            group = dataset.rpartition("/")[0]
+            contents.add(group, file[group or "/"])
+
+    def is_scan(name: str) -> bool:
+        return bool(EXCHANGE.fullmatch(name)) or contents.image_keys(name) is not None
+
+    known = [name for name in arrays if is_scan(name) and dataset in (None, name)]
+    # An NXtomo entry shows its frames twice: under its detector, and as its default plot.
+    known = [name for name in known if "instrument/" in name] or known
+    known = [name for name in known if arrays[name].ndim > 1] or known
+    if len(known) > 1:
+        raise InputError(f"it holds several scans; choose with --dataset: {listed(known)}")
+    if known:
+        read = _read_exchange if EXCHANGE.fullmatch(known[0]) else _read_nxtomo
+        return replace(read(contents, known[0]), oriented=True)
+    if dataset is None:
+        alone = all(array.ndim < 2 for array in arrays.values())
+        for name in contents.dangling:
+            if alone or is_scan(name) or DETECTOR.fullmatch(name):
+                contents.require(name)
+        # One array under two names is not a choice.
+        arrays = {name: array for array, name in {a: n for n, a in arrays.items()}.items()}
+    shapes = {name: array.shape for name, array in arrays.items()}
+    return choose_arrays(Arrays(shapes, lambda name: load(arrays[name])), dataset)
 
 
-def _image_key(file: h5py.File, name: str) -> str | None:
-    """Return the path of the NXtomo image key that goes with the array ``name``, if any."""
-    group, _, leaf = name.rpartition("/")
-    key = f"{group}/image_key"
-    return key if leaf == "data" and isinstance(file.get(key), h5py.Dataset) else None
+def _text(array: h5py.Dataset, attribute: str) -> str:
+    parts = np.atleast_1d(array.attrs.get(attribute, ""))
+    return ":".join(p.decode(errors="replace") if isinstance(p, bytes) else str(p) for p in parts)
 
 
-def _prefer_detectors(names: list[str]) -> list[str]:
-    """An NXtomo entry shows its frames twice: under its detector, and as its default plot."""
-    return [name for name in names if "instrument/" in name] or names
+def _of_views(contents: Contents, name: str, values: NDArray[Any]) -> NDArray[Any]:
+    """Of a value for each frame of an NXtomo entry, keep those of the views."""
+    for other in contents.arrays:
+        if other.partition("/")[0] == name.partition("/")[0]:
+            keys = contents.image_keys(other)
+            if keys is not None and len(keys) == len(values):
+                return values[keys == NXTOMO_KEYS["views"]]
+    return values
 
 
-def _read_exchange(file: h5py.File, name: str) -> ScanFile:
+def _read_exchange(contents: Contents, name: str) -> ScanFile:
+    arrays, names = contents.arrays, (name, f"{name}_white", f"{name}_dark")
+    for each in names:
+        contents.require(each)
     views, flats, darks = (
-        _theta_first(file[each], file[name]) if each in file else None
-        for each in (name, f"{name}_white", f"{name}_dark")
+        _theta_first(arrays[each], arrays[name]) if each in arrays else None for each in names
     )
     assert views is not None
     return ScanFile(views, flats, darks, notes=(f"Read {name} as Data Exchange.",))
@@ -86,10 +152,8 @@ def _theta_first(array: h5py.Dataset, data: h5py.Dataset) -> NDArray[Any] | None
     """Order the axes as theta, y, x, by the ``axes`` attribute of the array or else of the data."""
     if not array.size and array != data:
         return None
-    values = _load(array)
-    default = data.attrs.get("axes", "") if array.ndim == data.ndim else ""
-    labels = np.atleast_1d(array.attrs.get("axes", default))
-    text = ":".join(part.decode() if isinstance(part, bytes) else str(part) for part in labels)
+    values = load(array)
+    text = _text(array, "axes") or (_text(data, "axes") if array.ndim == data.ndim else "")
     axes = [axis.partition("_")[0] for axis in re.findall(r"\w+", text.lower())]
     if len(axes) != values.ndim:
         return values
@@ -104,61 +168,21 @@ def _theta_first(array: h5py.Dataset, data: h5py.Dataset) -> NDArray[Any] | None
     return values.transpose([axes.index(axis) for axis in ("theta", "y", "x") if axis in axes])
 
 
-def _read_nxtomo(file: h5py.File, name: str) -> ScanFile:
-    frames, stored_keys = file[name], file[_image_key(file, name)]
-    if stored_keys.size != len(frames) or len(frames) > MAX_VIEWS:
-        raise InputError(f"{name} has {len(frames):,} frames and {stored_keys.size:,} image keys")
-    keys = np.ravel(stored_keys)
-    chosen = {role: np.flatnonzero(keys == key) for role, key in NXTOMO_KEYS.items()}
-    if len(chosen["views"]) == 0:
-        raise InputError(f"no frame of {name} has the image key 0, which marks a view")
-    flats, darks = (
-        _load(frames, chosen[role]) if len(chosen[role]) else None for role in ("flats", "darks")
+def _read_nxtomo(contents: Contents, name: str) -> ScanFile:
+    frames, keys = contents.arrays[name], contents.image_keys(name)
+    assert keys is not None
+    if len(keys) != len(frames):
+        raise InputError(f"{name} has {len(frames):,} frames and {len(keys):,} image keys")
+    views, flats, darks = (
+        load(frames, np.flatnonzero(keys == key)) if key in keys else None
+        for key in NXTOMO_KEYS.values()
     )
-    invalid = len(keys) - sum(map(len, chosen.values()))
-    note = f"Read {name} as NXtomo" + (f", without {invalid} invalid frame(s)." if invalid else ".")
-    return ScanFile(_load(frames, chosen["views"]), flats, darks, notes=(note,))
-
-
-def _load(array: h5py.Dataset, frames: IntArray | None = None) -> NDArray[Any]:
-    """Read an array, or some ``frames`` of it, a block at a time."""
-    check_header(array.shape, array.dtype)
-    _check_written(array)
-    offset = array.id.get_offset()
-    if frames is None and offset is not None and array.nbytes > BLOCK_BYTES:
-        check_header(array.shape, array.dtype, Path(array.file.filename).stat().st_size - offset)
-        return np.memmap(array.file.filename, array.dtype, "r", offset, array.shape)
-    frame_bytes = array.nbytes // len(array)
-    together = array.chunks[0] if array.chunks else 1
-    step = max(1, BLOCK_BYTES // frame_bytes // together) * together
-    step = min(step, max(1, 16 * BLOCK_BYTES // frame_bytes))
-    check_decoded_size(math.prod(array.chunks or ()) * array.dtype.itemsize)
-    wanted = np.isin(np.arange(len(array)), frames) if frames is not None else None
-    parts = (
-        array[block] if wanted is None else array[block][wanted[block]]
-        for block in blocks(len(array), step)
-        if wanted is None or wanted[block].any()
-    )
-    count = len(array) if frames is None else len(frames)
-    return gather(parts, (count, *array.shape[1:]), array.dtype)
-
-
-def _check_written(array: h5py.Dataset) -> None:
-    """Refuse an array with parts that do not exist, which HDF5 would read as its fill value."""
-    if array.is_virtual:
-        folder = Path(array.file.filename).parent
-        sources = {source.file_name for source in array.virtual_sources()}
-        missing = sorted(name for name in sources - {"."} if not (folder / name).is_file())
-        if missing:
-            raise InputError(f"{array.name} takes its frames from {missing[0]}, which is missing")
-        whole = bool(sources)
-    elif array.chunks:
-        sides = zip(array.shape, array.chunks, strict=True)
-        whole = array.id.get_num_chunks() >= math.prod(-(-side // chunk) for side, chunk in sides)
-    else:
-        whole = array.id.get_storage_size() >= array.nbytes
-    if not whole:
-        raise InputError(
-            f"it is incomplete: {array.name} promises the shape {array.shape}, but not all of it "
-            "was written"
-        )
+    notes = [f"Read {name} as NXtomo."]
+    invalid = ~np.isin(keys, [ALIGNMENT_KEY, *NXTOMO_KEYS.values()])
+    for kind, marked in [("alignment", keys == ALIGNMENT_KEY), ("invalid", invalid)]:
+        if marked.any():
+            numbers = listed([str(number) for number in np.flatnonzero(marked)])
+            notes.append(f"Left out {marked.sum()} {kind} frame(s): {numbers}.")
+    if views is None:  # The file may still serve for its flats or darks.
+        views = np.empty((0, *frames.shape[1:]))
+    return ScanFile(views, flats, darks, notes=tuple(notes))

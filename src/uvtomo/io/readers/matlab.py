@@ -2,21 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.io import loadmat, whosmat
 
-from uvtomo.io.readers.scan_file import DEFLATE_RATIO, ScanFile, check_header, choose_arrays
+from uvtomo.io.readers.named import Arrays
+from uvtomo.io.readers.scan_file import DEFLATE_RATIO, check_header
 from uvtomo.limits import check_decoded_size
 
-NOT_NUMBERS = {"char", "cell", "struct", "object", "sparse", "function", "opaque", "unknown"}
+CONTAINERS = {"cell", "struct"}
+NOT_NUMBERS = {"char", "object", "sparse", "function", "opaque", "unknown", *CONTAINERS}
 
 
-def read_matlab(path: Path, dataset: str | None) -> ScanFile:
-    """Read the file's one matrix, or the one named ``dataset`` (``name.field`` in a struct)."""
-    from scipy.io import loadmat, whosmat
+@contextmanager
+def open_matlab(path: Path) -> Iterator[Arrays]:
+    """List the file's arrays, with ``a/b`` for a field and ``a/1`` for a cell."""
 
     def variable(name: str) -> Any:
         with path.open("rb") as file:
@@ -25,26 +29,31 @@ def read_matlab(path: Path, dataset: str | None) -> ScanFile:
     with path.open("rb") as file:
         variables = whosmat(file)
     shapes = {name: shape for name, shape, kind in variables if kind not in NOT_NUMBERS}
-    fields: dict[str, NDArray[Any]] = {}
-    for name, shape, kind in variables:
-        if kind == "struct" and math.prod(shape) == 1:
-            fields.update(_fields(name, variable(name)))
-    shapes.update({name: array.shape for name, array in fields.items()})
+    inner: dict[str, NDArray[Any]] = {}
+    for name, _, kind in variables:
+        if kind in CONTAINERS:
+            inner.update(_contents(name, variable(name)))
+    shapes.update({name: array.shape for name, array in inner.items()})
 
     def load(name: str) -> NDArray[Any]:
         # MATLAB stores whole numbers in as little as one byte each, whatever their class.
         check_header(shapes[name], np.uint8, path.stat().st_size * DEFLATE_RATIO)
         check_decoded_size(8 * math.prod(shapes[name]))
-        return fields[name] if name in fields else variable(name)
+        return inner[name] if name in inner else variable(name)
 
-    return choose_arrays(shapes, load, dataset and dataset.replace(".", "/"))
+    yield Arrays(shapes, load)
 
 
-def _fields(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+def _contents(name: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
     if not isinstance(value, np.ndarray):
         return
-    if value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            yield from _fields(f"{name}/{field}", value[field].flat[0])
-    elif value.dtype.kind in "biuf":
+    if value.dtype.kind in "biuf":
         yield name, value
+    elif value.dtype.names:
+        for number, record in enumerate(value.ravel("F"), 1):
+            prefix = name if value.size == 1 else f"{name}/{number}"
+            for field in value.dtype.names:
+                yield from _contents(f"{prefix}/{field}", record[field])
+    elif value.dtype.hasobject:
+        for number, cell in enumerate(value.ravel("F"), 1):
+            yield from _contents(f"{name}/{number}", cell)

@@ -1,6 +1,8 @@
 """NumPy's npy and npz files. Nothing is unpickled."""
 
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, Literal
 
@@ -8,8 +10,9 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from uvtomo.io.readers.scan_file import DEFLATE_RATIO, ScanFile, check_header, choose_arrays, gather
-from uvtomo.mapped import BLOCK_BYTES
+from uvtomo.io.readers.named import Arrays
+from uvtomo.io.readers.scan_file import DEFLATE_RATIO, ScanFile, check_header
+from uvtomo.mapped import BLOCK_BYTES, gather
 
 
 def read_npy(path: Path) -> ScanFile:
@@ -22,8 +25,9 @@ def read_npy(path: Path) -> ScanFile:
     return ScanFile(np.memmap(path, dtype, "r", start, shape, order))
 
 
-def read_npz(path: Path, dataset: str | None) -> ScanFile:
-    """Read the one matrix of the archive, or the one named ``dataset``."""
+@contextmanager
+def open_npz(path: Path) -> Iterator[Arrays]:
+    """List the arrays of the archive."""
     with zipfile.ZipFile(path) as archive:
         shapes = {}
         for member in archive.namelist():
@@ -31,7 +35,7 @@ def read_npz(path: Path, dataset: str | None) -> ScanFile:
                 with archive.open(member) as file:
                     shapes[member.removesuffix(".npy")] = _header(file)[0]
         most = path.stat().st_size * DEFLATE_RATIO
-        return choose_arrays(shapes, lambda name: _member(archive, f"{name}.npy", most), dataset)
+        yield Arrays(shapes, lambda name: _member(archive, f"{name}.npy", most))
 
 
 def _member(archive: zipfile.ZipFile, name: str, most_bytes: int) -> NDArray[Any]:
