@@ -5,17 +5,33 @@ from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.mapped import spread
-from uvtomo.preprocess.gaps import belongs_to_object, column_roughness, fill_gaps
+from uvtomo.preprocess.gaps import (
+    CENTRAL_STDS,
+    belongs_to_object,
+    central_range,
+    column_roughness,
+    fill_gaps,
+    quantiles,
+)
 
 WIDEST = 3  # Adjacent erratic pixels.
 STANDS_OUT = 4.0  # Times the neighbours' departure from their own neighbours.
 SMALLEST = 0.02  # Of the range of the data, which is scaled to 1.
+FEW_VIEWS = 512  # Enough to know a column's 5% quantile to a tenth of its noise.
+STUCK, LIVE = 0.9, 0.5  # Shares of the views in which a column, and its neighbours, keep a value.
+WIDEST_STUCK = 1 / 20  # Of the width. The gap between a detector's modules is narrower.
+UNSTEADIER = 0.1  # Filling in a true fault leaves the views' totals no less steady than this.
+# Pairs to put in order, after which the fourth of seven values is their median.
+MEDIAN_NETWORK = (
+    (0, 5), (0, 3), (1, 6), (2, 4), (0, 1), (3, 5), (2, 6), (2, 3), (3, 6), (4, 5), (1, 4), (1, 3),
+    (3, 4),
+)  # fmt: skip
 
 
 def find_bad_columns(views: FloatArray) -> BoolArray:
     """Mark the columns that carry no usable signal."""
     bad = np.zeros(views.shape[1], bool)
-    few = spread(views, 512)
+    few = spread(views, FEW_VIEWS)
     for run in _stuck_runs(few):
         bad[run] = True
     erratic = _erratic(few)
@@ -23,7 +39,7 @@ def find_bad_columns(views: FloatArray) -> BoolArray:
     if (erratic & ~bad).any():
         views = views.copy()
         fill_gaps(views, np.broadcast_to(bad, views.shape))
-        if not belongs_to_object(views, np.broadcast_to(erratic | bad, views.shape), tolerance=0.1):
+        if not belongs_to_object(views, np.broadcast_to(erratic | bad, views.shape), UNSTEADIER):
             bad |= erratic
     return bad
 
@@ -36,30 +52,38 @@ def runs(marked: BoolArray) -> list[slice]:
 def _stuck_runs(views: FloatArray) -> list[slice]:
     """Find columns that keep one value between neighbours that keep changing."""
     width = views.shape[1]
-    unchanged = np.mean(views == np.median(views, axis=0), axis=0)
+    unchanged = np.mean(views == quantiles(views, [0.5]), axis=0)
     return [
         run
-        for run in runs(unchanged > 0.9)
+        for run in runs(unchanged > STUCK)
         if run.start > 0
         and run.stop < width
-        and run.stop - run.start <= max(WIDEST, width // 20)
-        and max(unchanged[run.start - 1], unchanged[run.stop]) < 0.5
+        and run.stop - run.start <= max(WIDEST, WIDEST_STUCK * width)
+        and max(unchanged[run.start - 1], unchanged[run.stop]) < LIVE
     ]
 
 
 def _erratic(views: FloatArray) -> BoolArray:
     """Find columns whose departure from their neighbours changes from view to view."""
-    departure = views - ndimage.median_filter(views, (1, 2 * WIDEST + 1), mode="mirror")
-    change = _range_over_views(departure)
+    departure = views - median_of_seven(views)
+    change = central_range(departure)
     usual = np.maximum(
-        ndimage.grey_opening(change, WIDEST + 1, mode="mirror"), 3.3 * column_roughness(views)
+        ndimage.grey_opening(change, WIDEST + 1, mode="mirror"),
+        CENTRAL_STDS * column_roughness(views),
     )
     # The outermost columns have neighbours on one side only, so a changing slope shows in them.
-    usual[:2] = np.maximum(usual[:2], _range_over_views(views[:, 2] - views[:, 4]))
-    usual[-2:] = np.maximum(usual[-2:], _range_over_views(views[:, -3] - views[:, -5]))
+    usual[:2] = np.maximum(usual[:2], central_range(views[:, 2] - views[:, 4]))
+    usual[-2:] = np.maximum(usual[-2:], central_range(views[:, -3] - views[:, -5]))
     return change > np.maximum(STANDS_OUT * usual, SMALLEST)
 
 
-def _range_over_views(values: FloatArray) -> FloatArray:
-    low, high = np.quantile(values, [0.05, 0.95], axis=0)
-    return high - low
+def median_of_seven(views: FloatArray) -> FloatArray:
+    """Give each sample the median of itself and three either side, mirrored at the edges."""
+    padded = np.pad(views, ((0, 0), (3, 3)), mode="reflect")
+    shifted = [padded[:, start : start + views.shape[1]] for start in range(7)]
+    for a, b in MEDIAN_NETWORK:
+        shifted[a], shifted[b] = (
+            np.minimum(shifted[a], shifted[b]),
+            np.maximum(shifted[a], shifted[b]),
+        )
+    return shifted[3]

@@ -1,9 +1,15 @@
 """Fill in samples that are missing or wrong, and tell such samples from noise and the object."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray
+
+CENTRAL = (0.05, 0.95)  # Quantiles over the views, between which a rare spot does not lie.
+CENTRAL_STDS = 2 * 1.645  # The distance between them, for a Gaussian.
+NEIGHBOURHOOD = 15  # Columns; over twice the 7 that a fault 3 wide reaches by its bends.
 
 
 def fill_gaps(views: FloatArray, missing: BoolArray) -> None:
@@ -42,5 +48,20 @@ def column_roughness(views: FloatArray) -> FloatArray:
     A fault in a column or two does not raise it, nor does a slope hide it.
     """
     bends = np.pad(np.diff(views, 2, axis=1), ((0, 0), (1, 1)), mode="edge")
-    low, high = np.quantile(bends, [0.05, 0.95], axis=0)
-    return ndimage.median_filter(high - low, 15, mode="mirror") / (2 * 1.645 * np.sqrt(6))
+    smooth = ndimage.median_filter(central_range(bends), NEIGHBOURHOOD, mode="mirror")
+    return smooth / (CENTRAL_STDS * np.sqrt(6))  # A second difference has 6 times the variance.
+
+
+def central_range(values: FloatArray) -> FloatArray:
+    """Measure how far ``(views, ...)`` range over the views, without their extremes."""
+    low, high = quantiles(values, CENTRAL)
+    return high - low
+
+
+def quantiles(values: FloatArray, shares: Sequence[float]) -> FloatArray:
+    """Give ``np.quantile`` along the first axis, by a sort that is several times as fast."""
+    ordered = np.moveaxis(values, 0, -1).copy()
+    ordered.sort()
+    places = np.multiply(shares, len(values) - 1)
+    below, above = (ordered[..., end(places).astype(int)] for end in (np.floor, np.ceil))
+    return np.moveaxis(below + (above - below) * (places % 1), -1, 0)

@@ -11,21 +11,26 @@ from uvtomo import mapped
 from uvtomo.arrays import FloatArray, blocks, real_array
 from uvtomo.errors import InputError
 from uvtomo.limits import check_sinogram_shape
+from uvtomo.preprocess.calibration import calibrate, level_by_own_flats, shows_uneven_beam
 from uvtomo.preprocess.exposure import (
     Exposure,
     air_level,
     combine_frames,
     is_transmission,
     open_beam,
+    stored_zero,
 )
 from uvtomo.preprocess.gaps import fill_gaps
+from uvtomo.preprocess.padding import has_padding
 from uvtomo.preprocess.repair import repair_row
 
 VALUES = ("auto", "absorption", "transmission")
-MOST_MISSING = 0.5
+MOST_MISSING = 0.5  # Past this share, more would be interpolated than measured.
+SAMPLE_ROWS, SAMPLE_VIEWS = 8, 512  # From which the meaning of the values is decided.
+BRIGHT_AIR = 0.4  # Of the highest values. Line integrals rarely have so high a background.
 REPAIRS = {
     "dead": "Interpolated over {} dead or erratic detector pixel(s).",
-    "missing": "Interpolated over {} value(s) that were NaN, infinite or a count of zero or less.",
+    "missing": "Interpolated over {} value(s) that were NaN, infinite, fill, or no count.",
     "spots": "Interpolated over {} value(s) in bright or dark spots.",
     "stripes": "Subtracted stripes from {} detector pixel(s).",
 }
@@ -41,7 +46,8 @@ def prepare(
     """Turn measured views, in any order, into line integrals for ``reconstruct``.
 
     ``counts`` is ``(views, width)`` or ``(views, rows, width)``, and the result has its shape.
-    ``flats`` and ``darks`` are one frame, or several along a first axis. ``values`` is
+    ``flats`` and ``darks`` are one frame, or several along a first axis; those that disagree are
+    left out, and flats of the shape of ``counts`` may be a blank scan. ``values`` is
     ``"transmission"`` (take the logarithm), ``"absorption"`` (do not) or ``"auto"``.
 
     NaNs, counts of zero or less, dead pixels and bright spots are interpolated, and stripes are
@@ -68,16 +74,23 @@ class Preparation:
             raise InputError(f"values must be one of {', '.join(VALUES)}, not {values!r}")
         check_sinogram_shape(counts.shape)
         self.counts = counts if counts.ndim == 3 else counts[:, None]
-        self._flats = None if values == "absorption" else self._frames(flats, "flats")
-        self._darks = None if values == "absorption" else self._frames(darks, "darks")
+        self._flats: NDArray[Any] | None = None
+        self._darks: NDArray[Any] | None = None
+        self._zero = 0.0
         self._air: float | None = None
+        self._padded = False
         self._tallies: dict[int, Counter[str]] = {}
         self._steps: list[str] = []
-        if values == "absorption" and (flats is not None or darks is not None):
+        self.warnings: list[str] = []  # What may spoil the image, as sentences.
+        stored = self._stored_sample()
+        if has_padding(np.concatenate(list(stored)).astype(np.float64)):
+            self._padded = True
+            self._steps.append("Took the strips of one value at the views' edges as missing.")
+        if values != "absorption":
+            self._calibrate(flats, darks, stored)
+        elif flats is not None or darks is not None:
             self._steps.append("Ignored the flats and darks, since the values are absorption.")
-        if self._darks is not None:
-            self._steps.append(f"Subtracted the average of {len(self._darks)} dark frame(s).")
-        self._decide(values)
+        self._decide(values, stored)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -111,54 +124,81 @@ class Preparation:
 
     def exposure(self, row: int) -> Exposure:
         """Return the dark level and open beam of one row."""
-        dark = 0.0 if self._darks is None else combine_frames(mapped.load(self._darks[:, row]))
+        dark = (
+            self._zero if self._darks is None else combine_frames(mapped.load(self._darks[:, row]))
+        )
         if self._flats is None:
-            return Exposure(dark, self._air)
-        return Exposure(dark, open_beam(combine_frames(mapped.load(self._flats[:, row])), dark))
+            return Exposure(dark, self._air, self._padded)
+        flat = combine_frames(mapped.load(self._flats[:, row]))
+        return Exposure(dark, open_beam(flat, dark), self._padded)
 
-    def _frames(self, frames: ArrayLike | None, name: str) -> NDArray[Any] | None:
-        """Bring flats or darks to ``(frames, rows, width)``."""
-        if frames is None:
-            return None
-        array = real_array(frames, name)
-        _, rows, width = self.counts.shape
-        if array.ndim == 0:
-            return np.broadcast_to(array, (1, rows, width))
-        if rows == 1 and array.ndim in (1, 2):
-            array = array[..., None, :]
-        if array.ndim > 3 or array.shape[-2:] != (rows, width) or array.size == 0:
-            raise InputError(
-                f"{name} of shape {np.shape(frames)} do not fit views of {rows} × {width} pixels"
-            )
-        return array if array.ndim == 3 else array[None]
+    def _calibrate(
+        self, flats: ArrayLike | None, darks: ArrayLike | None, stored: NDArray[Any]
+    ) -> None:
+        """Settle the flats and the dark level."""
+        if darks is None and stored.dtype.kind != "u" and (stored < 0).any():
+            views = np.concatenate(list(self._converted(stored)))
+            self._zero = stored_zero(views, self.counts.dtype)
+        found = calibrate(self.counts, flats, self._zero or darks)
+        self._flats, self._darks = found.flats, None if self._zero else found.darks
+        self._steps += found.steps
+        self.warnings += found.warnings
+        if self._zero:
+            self._steps.append(f"Took the values as signed counts, whose zero is {self._zero:.0f}.")
+        if self._darks is not None:
+            self._steps.append(f"Subtracted the average of {len(self._darks)} dark frame(s).")
+        if (levelled := level_by_own_flats(self.counts, found)) is not None:
+            self.counts = levelled
+            self._steps.append("Scaled each view by its own flat, since they form a blank scan.")
 
-    def _decide(self, values: str) -> None:
+    def _decide(self, values: str, stored: NDArray[Any]) -> None:
         """Settle, from a sample of views and rows, whether and how to take the logarithm."""
-        views = self._sample()
+        if self._flats is not None and values == "auto" and (self._flats[0] == 1).all():
+            flats, self._flats = self._flats, None  # Ones also stand in beside line integrals.
+            if is_transmission(self._converted(stored).mean(axis=0)) is not False:
+                self._flats = flats
+        views = self._converted(stored)
         if self._flats is not None:
             self._steps.append(
                 f"Divided by the average of {len(self._flats)} flat frame(s) and took the "
                 "negative logarithm."
             )
-        elif values == "transmission" or (values == "auto" and is_transmission(views.mean(axis=0))):
+            return
+        middle = views.mean(axis=0)
+        transmission = is_transmission(middle) if values == "auto" else values == "transmission"
+        if transmission is None:
+            raise InputError(
+                "cannot tell whether these values are transmission or absorption, because the "
+                "borders of the views show no clear air. If they are counts, give the open beam "
+                "with --flats, or else pass --values transmission; for line integrals, pass "
+                "--values absorption (flats= and values= in Python)"
+            )
+        if transmission:
             self._air = air_level(np.concatenate(list(views)))
             self._steps.append(
                 f"Took the values as transmission: divided by the open beam at the borders "
                 f"({self._air:.4g}) and took the negative logarithm."
             )
+            self._converted(stored)  # It refuses values that have no logarithm.
         else:
             self._steps.append("Took the values as absorption (line integrals).")
-            return
-        self._sample()
+        may_be_counts = values == "auto" and middle[:, 0].mean() > BRIGHT_AIR * middle.max() > 0
+        if (transmission or may_be_counts) and shows_uneven_beam(middle):
+            self.warnings.append(
+                "The air in the views is uneven, as in counts that no flat has corrected, which "
+                "leaves rings or shading. Give frames of the open beam with --flats."
+            )
 
-    def _sample(self) -> FloatArray:
-        """Convert some views of some rows as decided so far, into ``(rows, views, width)``."""
-        rows = mapped.spread(np.arange(self.counts.shape[1]), 8)
-        few = mapped.spread(self.counts, 512)
-        views = np.array(
-            [self.exposure(row).line_integrals(mapped.load(few[:, row])) for row in rows],
-            np.float64,
-        )
+    def _stored_sample(self) -> NDArray[Any]:
+        """Read some views of some rows, as ``(rows, views, width)``."""
+        few = mapped.spread(self.counts, SAMPLE_VIEWS)
+        return mapped.load(mapped.spread(few.swapaxes(0, 1), SAMPLE_ROWS))
+
+    def _converted(self, stored: NDArray[Any]) -> FloatArray:
+        """Convert the sample as decided so far, and fill its gaps."""
+        rows = mapped.spread(np.arange(self.counts.shape[1]), SAMPLE_ROWS)
+        pairs = zip(rows, stored, strict=True)
+        views = np.array([self.exposure(row).line_integrals(each) for row, each in pairs], float)
         missing = ~np.isfinite(views)
         if missing.mean() > MOST_MISSING:
             raise InputError(f"{missing.mean():.0%} of the values are {self._why_missing()}")
@@ -171,5 +211,6 @@ class Preparation:
             return "NaN or infinite"
         return (
             "NaN, or no brighter than the dark level, and have no logarithm; check the flats and "
-            "darks, or use --values absorption if these are line integrals already"
+            "darks. --darks NUMBER gives the value of no counts; --values absorption is only for "
+            "line integrals"
         )

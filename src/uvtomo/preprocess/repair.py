@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 
 from uvtomo import mapped
 from uvtomo.arrays import BoolArray, FloatArray
-from uvtomo.preprocess.columns import find_bad_columns
+from uvtomo.preprocess.columns import FEW_VIEWS, find_bad_columns
 from uvtomo.preprocess.exposure import Exposure
-from uvtomo.preprocess.gaps import fill_gaps
+from uvtomo.preprocess.gaps import fill_gaps, quantiles
 from uvtomo.preprocess.spots import remove_spots, spot_thresholds
 from uvtomo.preprocess.stripes import find_stripes
 
 SAMPLE_VIEWS = 2048  # From which the detector's faults are learnt, and in a block of work.
 MIN_WIDTH = 16  # A narrower view has too few neighbours to judge a sample by.
+DEAD = 0.98  # The share of the views in which a dead pixel has no value; a few may be spots.
 
 
 @dataclass(frozen=True)
@@ -63,19 +64,19 @@ def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
     views = exposure.line_integrals(sample)
     width = views.shape[1]
     missing = ~np.isfinite(views)
-    dead = missing.mean(axis=0) > 0.98
+    dead = missing.mean(axis=0) > DEAD
     fill_gaps(views, missing)
     span = float(np.median(np.ptp(views, axis=1)))
     if span == 0 or width < MIN_WIDTH:
         return Faults(dead, np.zeros(width), None)
-    low, high = np.quantile(mapped.spread(views, 256), [0.01, 0.99])
+    low, high = quantiles(mapped.spread(views, FEW_VIEWS // 2).ravel(), [0.01, 0.99])
     span = min(span, float(high - low) or span)  # Each estimate alone can be blown up by a fault.
     views = (views / span).astype(np.float32)  # The finders take a range of about 1.
     dead |= find_bad_columns(views)
     fill_gaps(views, np.broadcast_to(dead, views.shape))
-    thresholds = spot_thresholds(mapped.spread(views, 512))
+    thresholds = spot_thresholds(mapped.spread(views, FEW_VIEWS))
     remove_spots(views, thresholds)
     stripes = np.where(dead, 0, find_stripes(views))
     if stripes.any():
-        thresholds = spot_thresholds(mapped.spread(views, 512) - stripes)
+        thresholds = spot_thresholds(mapped.spread(views, FEW_VIEWS) - stripes)
     return Faults(dead, stripes * span, thresholds * span)

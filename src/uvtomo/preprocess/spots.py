@@ -4,19 +4,26 @@ import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray, blocks
-from uvtomo.preprocess.gaps import belongs_to_object, column_roughness, fill_gaps
+from uvtomo.preprocess.gaps import belongs_to_object, column_roughness, fill_gaps, quantiles
 
 WIDEST = 3  # Pixels.
 REACHES = (WIDEST, 1)  # The second finds fainter spots of one pixel, where the object is rough.
 STANDS_OUT = 6.0  # Times the usual height in its column; at least 7 standard deviations of noise.
 SMALLEST = 0.03  # Of the range of the data, which is scaled to 1.
 ALIKE = 6  # Views that are asked whether they show the same feature.
+WITNESSES = 2  # Of those, that show half its height or more, for it to be the object's.
+USUAL = 0.9  # The quantile of a column's heights that is usual for it.
+NOISE_HEIGHT = 1.2  # Standard deviations: that quantile in white noise, rounded up.
+JUNK_SHARE = 0.15  # Of a view's samples. Spots are far rarer, so more mark a junk view.
+HANDFUL = 1e-3  # Of all samples.
+LOG_ODDS = 3.0  # ln 20: how much likelier the totals must be with the suspects than without.
+COARSE_WIDTH = 64  # Samples by which views are compared.
 
 
 def spot_thresholds(views: FloatArray) -> FloatArray:
     """Return the height past which a sample may be a spot, for each reach and each column."""
-    usual = np.array([np.quantile(np.abs(_heights(views, r)), 0.9, axis=0) for r in REACHES])
-    usual = np.maximum(ndimage.maximum_filter1d(usual, 5), 1.2 * column_roughness(views))
+    usual = np.array([quantiles(np.abs(_heights(views, r)), [USUAL])[0] for r in REACHES])
+    usual = np.maximum(ndimage.maximum_filter1d(usual, 5), NOISE_HEIGHT * column_roughness(views))
     return np.maximum(STANDS_OUT * usual, SMALLEST)
 
 
@@ -36,15 +43,19 @@ def _heights(views: FloatArray, reach: int) -> FloatArray:
     # At a border, the sample twice as far on the inner side stands in for the missing one.
     padded = np.hstack([views[:, 2 * reach : 3 * reach], views, views[:, -3 * reach : -2 * reach]])
     left, right = padded[:, : -2 * reach], padded[:, 2 * reach :]
-    nearest = np.minimum(np.maximum(views, np.minimum(left, right)), np.maximum(left, right))
-    return views - nearest
+    nearest = np.minimum(left, right)
+    np.maximum(nearest, views, out=nearest)
+    np.minimum(nearest, np.maximum(left, right), out=nearest)
+    return np.subtract(views, nearest, out=nearest)
 
 
 def _find_spots(views: FloatArray, heights: FloatArray, threshold: FloatArray) -> BoolArray:
     """Mark the samples that stand out from their view and from the views most like it."""
     spots = np.abs(heights) > threshold
+    if not spots.any():
+        return spots
     # A view that is rough all over is junk, which is found later and must stay recognisable.
-    spots[spots.sum(axis=1) > max(4 * WIDEST, 0.15 * views.shape[1])] = False
+    spots[spots.sum(axis=1) > max(4 * WIDEST, JUNK_SHARE * views.shape[1])] = False
     if not spots.any() or len(views) <= ALIKE:
         return np.zeros_like(spots)
     view, column = np.nonzero(spots)
@@ -53,10 +64,10 @@ def _find_spots(views: FloatArray, heights: FloatArray, threshold: FloatArray) -
     window = np.clip(column[:, None] + np.arange(-WIDEST, WIDEST + 1), 0, views.shape[1] - 1)
     nearby = views[alike[:, :, None], window[:, None, :]]
     shortfall = (views[view, column, None, None] - nearby) / heights[view, column, None, None]
-    spots[view, column] = (shortfall.min(axis=2) < 0.5).sum(axis=1) < 2
+    spots[view, column] = (shortfall.min(axis=2) < 0.5).sum(axis=1) < WITNESSES
     # A handful that barely pass are as likely the object's sharpest detail, and do no harm.
-    slight = spots.mean() < 1e-3 and (np.abs(heights) < 2 * threshold)[spots].all()
-    if slight or belongs_to_object(views, spots, tolerance=3 / len(views)):  # Odds of 20 to 1.
+    slight = spots.mean() < HANDFUL and (np.abs(heights) < 2 * threshold)[spots].all()
+    if slight or belongs_to_object(views, spots, tolerance=LOG_ODDS / len(views)):
         return np.zeros_like(spots)
     view, column = np.nonzero(spots)
     for side in (-1, 1):  # The rim of a wider spot.
@@ -71,7 +82,7 @@ def _most_alike(views: FloatArray, spots: BoolArray, suspects: np.ndarray) -> np
     clean = views.copy()
     fill_gaps(clean, spots)
     width = views.shape[1]
-    coarse = np.add.reduceat(clean, np.arange(0, width, max(1, width // 64)), axis=1)
+    coarse = np.add.reduceat(clean, np.arange(0, width, max(1, width // COARSE_WIDTH)), axis=1)
     coarse -= coarse.mean(axis=0)
     coarse /= np.abs(coarse).max() or 1
     norms = np.square(coarse).sum(axis=1)

@@ -5,21 +5,30 @@ detail comes in mirror pairs and stays out of the air, and it is left alone.
 """
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.preprocess.columns import WIDEST, runs
+from uvtomo.statistics import robust_size
 
 GROUPS = 8  # Of similar views. Only what all groups share can be a stripe.
 SIGNIFICANT = 7.0  # Standard errors, for a stripe that stands alone.
 SMALLEST = 0.005  # Of the range of the data (scaled to 1), for a stripe that stands alone.
 FAINTEST = 4e-4  # Of the range of the data, for a pattern across the whole detector.
+GROUP_VIEWS = 3  # The fewest views in a group.
+COARSE_WIDTH = 32  # Samples by which views are grouped; also the narrowest view with stripes.
+PATTERN_STDS = 3.0  # A pattern's offsets lie within this; a larger one is a lone stripe or detail.
+BORDER = 0.1  # Of the width, and at least 6 columns: where air is likeliest.
+ROUGHER = 1.5  # Times the roughness that chance gives.
+CHANCE = 10.0  # Over √width: the excess that a narrow detector needs, as its medians are noisier.
+ECHO = 0.4  # Of a stripe's height: a mirror twin or a step this large marks it as the object's.
+SIDE = 5  # Columns on each side of a stripe, from which the profile under it is continued.
 
 
 def find_stripes(views: FloatArray) -> FloatArray:
     """Return the offset to subtract from each column: zero where there is no clear stripe."""
     width = views.shape[1]
-    if len(views) < 3 * GROUPS or width < 32:
+    if len(views) < GROUP_VIEWS * GROUPS or width < COARSE_WIDTH:
         return np.zeros(width)
     profiles = _group_means(views)
     details = _fine_detail(profiles)
@@ -32,9 +41,14 @@ def find_stripes(views: FloatArray) -> FloatArray:
     offsets = np.zeros(width)
     level = 0.0
     if _has_fixed_pattern(profiles, mirrors):
-        level = max(_robust_size(pattern), FAINTEST)
-        offsets = np.clip(pattern, -3 * level, 3 * level) * level**2 / (level**2 + variance)
-    strong = np.abs(pattern) > np.maximum(SIGNIFICANT * np.sqrt(variance), max(SMALLEST, 3 * level))
+        level = max(robust_size(pattern), FAINTEST)
+        offsets = (
+            np.clip(pattern, -PATTERN_STDS * level, PATTERN_STDS * level)
+            * level**2
+            / (level**2 + variance)
+        )
+    least = max(SMALLEST, PATTERN_STDS * level)
+    strong = np.abs(pattern) > np.maximum(SIGNIFICANT * np.sqrt(variance), least)
     for run in runs(strong):
         if _is_lone_stripe(run, pattern, profile, mirrors):
             offsets[run] = pattern[run]
@@ -44,7 +58,9 @@ def find_stripes(views: FloatArray) -> FloatArray:
 def _group_means(views: FloatArray) -> FloatArray:
     """Average the views in groups that look alike, and so cover different ranges of angle."""
     width = views.shape[1]
-    coarse = np.add.reduceat(views, np.arange(0, width, width // 32), axis=1).astype(np.float64)
+    coarse = np.add.reduceat(views, np.arange(0, width, width // COARSE_WIDTH), axis=1).astype(
+        np.float64
+    )
     coarse -= coarse.mean(axis=0)
     axes = np.linalg.eigh(coarse.T @ coarse)[1][:, -2:]
     axes *= np.sign(axes[np.abs(axes).argmax(axis=0), [0, 1]])
@@ -63,7 +79,7 @@ def _fine_detail(profiles: FloatArray) -> FloatArray:
 def _mirror_columns(profile: FloatArray) -> np.ndarray:
     """List each column's mirror image about two likely axes: best symmetry, and the middle."""
     slope = np.gradient(ndimage.median_filter(profile, 5, mode="mirror"))
-    twice_axis = int(np.argmin(signal.fftconvolve(slope, slope)))
+    twice_axis = int(np.argmin(np.convolve(slope, slope)))
     return np.array([[twice_axis], [len(profile) // 2 * 2]]) - np.arange(len(profile))
 
 
@@ -74,11 +90,11 @@ def _has_fixed_pattern(profiles: FloatArray, mirrors: np.ndarray) -> bool:
     shared = rough.mean(axis=0)
     chance = rough.std(axis=0, ddof=1) / np.sqrt(GROUPS)
     columns = np.arange(width)
-    borders: BoolArray = np.minimum(columns, columns[::-1]) < max(6, width // 10)
+    borders: BoolArray = np.minimum(columns, columns[::-1]) < max(6, int(BORDER * width))
     unmirrored = (shared - shared[np.clip(mirrors, 0, width - 1)]) / np.sqrt(2)
-    margin = max(1.5, 1 + 10 / np.sqrt(width))
+    margin = max(ROUGHER, 1 + CHANCE / np.sqrt(width))
     return all(
-        _robust_size(seen) > max(margin * float(np.median(expected)), FAINTEST)
+        robust_size(seen) > max(margin * float(np.median(expected)), FAINTEST)
         for seen, expected in [
             (shared, chance),
             (shared[borders], chance[borders]),
@@ -95,17 +111,13 @@ def _is_lone_stripe(
         return False
     peak = run.start + int(np.abs(pattern[run]).argmax())
     for twin in mirrors[:, peak]:
-        if (pattern[max(twin - 1, 0) : max(twin + 2, 0)] / pattern[peak] > 0.4).any():
+        if (pattern[max(twin - 1, 0) : max(twin + 2, 0)] / pattern[peak] > ECHO).any():
             return False
-    if min(peak, len(profile) - 1 - peak) < 5:  # With one side unseen, that side must be level.
-        inner = profile[run.stop :][:8] if peak < 5 else profile[: run.start][-8:]
-        return bool(np.ptp(inner) < 0.4 * abs(pattern[peak]))
+    if min(peak, len(profile) - 1 - peak) < SIDE:  # With one side unseen, that side must be level.
+        inner = profile[run.stop :][:8] if peak < SIDE else profile[: run.start][-8:]
+        return bool(np.ptp(inner) < ECHO * abs(pattern[peak]))
     # An edge leaves a step between the two sides, once their slopes are allowed for.
-    at = np.array([run.start - 5, run.start - 2, run.stop + 1, run.stop + 4])
+    at = np.array([run.start - SIDE, run.start - 2, run.stop + 1, run.stop + SIDE - 1])
     far_left, left, right, far_right = profile[np.clip(at, 0, len(profile) - 1)]
     step = right - left - (at[2] - at[1]) * (left - far_left + far_right - right) / 6
-    return bool(abs(step) < 0.4 * abs(pattern[peak]))
-
-
-def _robust_size(values: FloatArray) -> float:
-    return 1.4826 * float(np.median(np.abs(values)))
+    return bool(abs(step) < ECHO * abs(pattern[peak]))
