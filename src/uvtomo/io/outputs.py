@@ -17,6 +17,7 @@ from uvtomo.model.result import Result
 FORMAT_VERSION = 1
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 CLASSIC_TIFF_BYTES = 2**32 - 2**25
+LENGTHS_MM = (("mm", 1.0), ("micron", 1e-3))  # As ImageJ spells them.
 
 SINOGRAM_WRITERS: dict[str, Callable[[Any, FloatArray], Any]] = {
     ".npy": lambda file, views: np.save(file, views),
@@ -27,15 +28,38 @@ SINOGRAM_WRITERS: dict[str, Callable[[Any, FloatArray], Any]] = {
 }
 
 
-def write_image(path: Path, slices: Iterable[FloatArray], rows: int, width: int) -> None:
-    """Write float32 slices as they come, one page each."""
+def write_image(
+    path: Path,
+    slices: Iterable[FloatArray],
+    rows: int,
+    width: int,
+    pixel_size_mm: float | None = None,
+) -> None:
+    """Write float32 slices as they come, one page each. ImageJ reads the pixel's size, if given."""
+    shape = (width, width) if rows == 1 else (rows, width, width)
+    scale: dict[str, Any] = {}
+    if pixel_size_mm is not None:
+        # A resolution is a ratio of 32-bit integers, so the unit has to suit the size.
+        unit, size = next(
+            ((unit, pixel_size_mm / mm) for unit, mm in LENGTHS_MM if pixel_size_mm >= mm / 100),
+            ("nm", pixel_size_mm * 1e6),
+        )
+        scale = {
+            "description": tifffile.imagej_description(
+                shape, "ZYX"[-len(shape) :], unit=unit, spacing=size
+            ),
+            "metadata": None,
+            "resolution": (1 / size, 1 / size),
+            "resolutionunit": tifffile.RESUNIT.NONE,
+        }
     tifffile.imwrite(
         path,
         (np.asarray(image, np.float32) for image in slices),
-        shape=(width, width) if rows == 1 else (rows, width, width),
+        shape=shape,
         dtype=np.float32,
         photometric="minisblack",
         bigtiff=4 * rows * width**2 > CLASSIC_TIFF_BYTES,
+        **scale,
     )
 
 
