@@ -1,10 +1,17 @@
-"""Show how far the work has come: bars on a terminal, one plain line a stage anywhere else."""
+"""Show how far the work has come: bars on a terminal, plain lines anywhere else."""
 
 import sys
+import time
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from typing import Any, Self, TypeVar
 
+from uvtomo import mapped
+
 Item = TypeVar("Item")
+
+FIRST_LINE_S = 2.0  # A log hears of a stage's count after this long, then at doubling intervals
+LONGEST_SILENCE_S = 30.0  # up to this one.
 
 
 class Stages:
@@ -12,39 +19,56 @@ class Stages:
 
     def __init__(self) -> None:
         self._bars: Any = None
+        self._name = ""
+        self._began = self._due = 0.0
         if sys.stderr.isatty():
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
             columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-            self._bars = Progress(*columns, console=Console(stderr=True))
+            self._bars = Progress(*columns, "{task.fields[count]}", console=Console(stderr=True))
 
     def __enter__(self) -> Self:
+        self._watching = mapped.watcher.set(self.count)  # Unpacking a scan counts its views.
         if self._bars:
             self._bars.start()
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        mapped.watcher.reset(self._watching)
         if self._bars:
             if failure is None:
                 self._finish()
             self._bars.stop()
 
-    def start(self, name: str, total: int | None = None) -> None:
-        """End the running stage and begin another, of ``total`` steps if that is known."""
+    def start(self, name: str) -> None:
+        """End the running stage and begin another."""
+        self._name, self._began = name, time.monotonic()
+        self._due = self._began + FIRST_LINE_S
         if self._bars:
             self._finish()
-            self._bars.add_task(name, total=total)
+            self._bars.add_task(name, total=None, count="")
         else:
             print(f"uvtomo: {name}", file=sys.stderr, flush=True)
 
+    def count(self, done: int, total: int) -> None:
+        """Say that the running stage has taken ``done`` of its ``total`` steps."""
+        now = time.monotonic()
+        elapsed = now - self._began
+        left = timedelta(seconds=round(elapsed * (total - done) / max(done, 1)))
+        text = f"{done} of {total}" + (f", {left} left" if 0 < done < total else "")
+        if self._bars:
+            self._bars.update(self._bars.task_ids[-1], total=total, completed=done, count=text)
+        elif now >= self._due:
+            self._due = now + min(elapsed, LONGEST_SILENCE_S)
+            print(f"uvtomo: {self._name}: {text}", file=sys.stderr, flush=True)
+
     def track(self, name: str, items: Iterable[Item], total: int) -> Iterator[Item]:
         """Run a stage that takes one step for each item."""
-        self.start(name, total)
-        for item in items:
+        self.start(name)
+        for done, item in enumerate(items, 1):
+            self.count(done, total)
             yield item
-            if self._bars:
-                self._bars.advance(self._bars.task_ids[-1])
 
     def _finish(self) -> None:
         for task in self._bars.task_ids[-1:]:

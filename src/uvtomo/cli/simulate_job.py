@@ -39,7 +39,7 @@ def run(
     rng = np.random.default_rng(seed)
     angles_rad = von_mises(kappa).sample(count, rng)
     simulation = simulate(pixels, angles_rad, noise, rng)
-    with atomic_files(paths) as staged:
+    with atomic_files(paths, overwrite=force) as staged:
         with staged[-1].open("wb") as file:
             write(file, simulation.sinogram)
         if angles_out is not None:

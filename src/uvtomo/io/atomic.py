@@ -6,7 +6,7 @@ import signal
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from uvtomo.errors import InputError
@@ -20,11 +20,12 @@ def atomic_path(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def atomic_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
+def atomic_files(paths: Sequence[Path], overwrite: bool = True) -> Iterator[list[Path]]:
     """Yield a temporary path for each of ``paths``, and on success move them all into place.
 
     The last path is removed first and arrives last, so while it exists the set is whole.
     On failure nothing is left behind, not even the folders that were made for the files.
+    Without ``overwrite``, a file that another run has written meanwhile is an error.
     """
     folders = {folder for path in paths for folder in path.parents if not folder.exists()}
     stages = {path.parent: path.parent / f".partial-{uuid.uuid4().hex[:8]}" for path in paths}
@@ -37,7 +38,9 @@ def atomic_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
             with file.open("rb+") as stream:
                 os.fsync(stream.fileno())  # Some file systems report a full disk only now.
         with _uninterrupted():
-            if len(paths) > 1:
+            if not overwrite:
+                _claim(paths)
+            elif len(paths) > 1:
                 paths[-1].unlink(missing_ok=True)
             for file, path in zip(staged, paths, strict=True):
                 file.replace(path)
@@ -47,6 +50,23 @@ def atomic_files(paths: Sequence[Path]) -> Iterator[list[Path]]:
         for folder in sorted(folders, reverse=True):
             with suppress(OSError):  # Only an empty folder goes.
                 folder.rmdir()
+
+
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    """Refuse at once if another run holds ``folder``. The lock ends with its process."""
+    with ExitStack() as stack:
+        try:
+            import fcntl
+
+            handle = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, handle)
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another run is writing into {folder}; choose another -o") from None
+        except (ImportError, OSError):
+            pass  # Windows and some network disks have no such lock; ``_claim`` still holds there.
+        yield
 
 
 def check_writable(paths: Sequence[Path], force: bool, inputs: Sequence[Path] = ()) -> None:
@@ -59,8 +79,22 @@ def check_writable(paths: Sequence[Path], force: bool, inputs: Sequence[Path] = 
             raise InputError(f"{path} is a folder, where the output needs a file")
         if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
             raise InputError(f"{path} is an input and would be overwritten; choose another -o")
+    for path in paths:  # Last, so that --force is advised only where it would work.
         if path.exists() and not force:
             raise InputError(f"{path} exists; choose another output, or pass --force to replace it")
+
+
+def _claim(paths: Sequence[Path]) -> None:
+    """Create the first path, which only one of several runs can do, if none of them exists."""
+    try:
+        if any(path.exists() for path in paths):
+            raise FileExistsError
+        paths[0].touch(exist_ok=False)
+    except FileExistsError:
+        raise InputError(
+            f"another run has written into {paths[0].parent} meanwhile; choose another output, "
+            "or pass --force to replace it"
+        ) from None
 
 
 @contextmanager
