@@ -13,6 +13,7 @@ from typer import Argument, Option
 from uvtomo.errors import InputError
 
 FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
+FRAMES = "a file, folder, pattern, dataset, FILE:DATASET, number, or 'none'."
 
 ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
 Values = StrEnum("Values", ["auto", "absorption", "transmission"])
@@ -54,7 +55,7 @@ def reconstruct(
         Argument(
             metavar="INPUT",
             help="A sinogram or a stack of projections: npy, npz, TIFF, PNG, MRC, HDF5, MATLAB, "
-            "CSV, or a folder with a file for each view.",
+            "CSV, or a folder or pattern with a file for each view.",
         ),
     ],
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")],
@@ -75,7 +76,8 @@ def reconstruct(
         ),
     ] = "unknown",
     angles: Annotated[
-        Path | None, Option(metavar="FILE", help="Known angles, one for each view.")
+        Path | None,
+        Option(metavar="FILE", help="Known angles: a list, an mdoc, or the scan's file."),
     ] = None,
     initial_angles: Annotated[
         Path | None, Option(metavar="FILE", help="Rough angles to refine, in their own frame.")
@@ -92,9 +94,30 @@ def reconstruct(
         ViewsAlong | None,
         Option(help="Views lie along the first axis, or along the last.  [default: rows]"),
     ] = None,
-    dataset: Annotated[
-        str | None, Option(metavar="NAME", help="Which array of an npz, HDF5 or MATLAB file.")
+    axes: Annotated[
+        str | None,
+        Option(
+            metavar="A,B,C",
+            help="The array's axes: views, rows (along the rotation axis) and columns, in the "
+            "order in which they are stored.",
+        ),
     ] = None,
+    dataset: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Which array of an npz, HDF5 or MATLAB file; or TIFF series."),
+    ] = None,
+    flats: Annotated[
+        Path | None, Option(metavar="PATH", help=f"Frames of the open beam: {FRAMES}")
+    ] = None,
+    darks: Annotated[
+        Path | None, Option(metavar="PATH", help=f"Frames with the beam off: {FRAMES}")
+    ] = None,
+    slices: Annotated[
+        str | None, Option(metavar="A:B", help="Only the detector rows from A up to but not B.")
+    ] = None,
+    binning: Annotated[
+        int, Option("--bin", min=1, metavar="N", help="Average N × N detector pixels.")
+    ] = 1,
     values: Annotated[
         Values, Option(help="Line integrals, or counts that need a logarithm.")
     ] = Values.auto,
@@ -110,7 +133,7 @@ def reconstruct(
 
     request = Request(
         method, distribution, angles, initial_angles, angle_unit, centre, shifts, views, dataset,
-        values, seed,
+        values, seed, axes, flats, darks, slices, binning,
     )  # fmt: skip
     if not run(source, output, request, force):
         raise typer.Exit(DOUBTFUL)

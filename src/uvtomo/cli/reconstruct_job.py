@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -10,12 +11,11 @@ import tifffile
 
 from uvtomo import api
 from uvtomo.arrays import FloatArray
+from uvtomo.cli.inputs import Inputs, named_files, read_inputs
 from uvtomo.cli.progress import Stages
 from uvtomo.errors import InputError
 from uvtomo.io import outputs
-from uvtomo.io.angle_files import read_angles
-from uvtomo.io.atomic import atomic_files, check_writable
-from uvtomo.io.readers import read_scan
+from uvtomo.io.atomic import atomic_files, check_writable, sole_writer
 from uvtomo.methods.user import AngleFinder, load_method
 from uvtomo.model.finding import texts
 from uvtomo.model.result import Result
@@ -43,6 +43,11 @@ class Request:
     dataset: str | None
     values: str
     seed: int
+    axes: str | None = None
+    flats: Path | None = None
+    darks: Path | None = None
+    slices: str | None = None
+    bin: int = 1
 
     def __post_init__(self) -> None:
         if self.angles and self.initial_angles:
@@ -58,9 +63,13 @@ class Request:
 def run(source: Path, folder: Path, request: Request, force: bool) -> bool:
     """Reconstruct ``source`` into ``folder``, and say whether the result is trusted."""
     paths = [folder / name for name in OUTPUTS]
-    check_writable(paths, force, [source])
-    with Stages() as stages, atomic_files(paths) as staged:
-        result, steps = _reconstruct_into(staged, source, request, stages)
+    check_writable(paths, force, named_files(source, request))
+    with Stages() as stages, ExitStack() as lock, atomic_files(paths, force) as staged:
+        lock.enter_context(sole_writer(folder))  # Held until the files are in place.
+        stages.start("Reading")
+        inputs = read_inputs(source, request)
+        check_writable(paths, force, inputs.scan.files)
+        result, steps = _reconstruct_into(staged, source, inputs, request, stages)
     for step in steps:
         print(step)
     for warning in result.warnings:
@@ -73,24 +82,18 @@ def run(source: Path, folder: Path, request: Request, force: bool) -> bool:
 
 
 def _reconstruct_into(
-    paths: list[Path], source: Path, request: Request, stages: Stages
+    paths: list[Path], source: Path, inputs: Inputs, request: Request, stages: Stages
 ) -> tuple[Result, list[str]]:
     image_path, angles_path, summary_path, report_path = paths
-    stages.start("Reading")
-    scan = read_scan(source, dataset=request.dataset, views=request.views)
-    known_rad, initial_rad = (
-        read_angles(path, scan.views.shape, request.angle_unit, scan.names) if path else None
-        for path in (request.angles, request.initial_angles)
-    )
-
+    scan, initial_rad = inputs.scan, inputs.initial_rad
     stages.start("Preparing the views")
     preparation = Preparation(scan.views, scan.flats, scan.darks, request.values)
     options = Options(
         method=_method(request),
         distribution=request.distribution,
-        angles_rad=known_rad,
+        angles_rad=inputs.known_rad,
         initial_angles_rad=initial_rad,
-        centre=request.centre,
+        centre=inputs.centre,
         shifts=request.shifts,
         seed=request.seed,
     )
@@ -102,10 +105,10 @@ def _reconstruct_into(
         outputs.write_image(image_path, images, rows, width)
         return tifffile.memmap(image_path, mode="r")
 
-    result = api.run(preparation, options, store, stages.start)
+    result = inputs.warned(api.run(preparation, options, store, stages.start), preparation)
     stages.start("Writing")
     steps = [*scan.notes, *preparation.steps, *result.steps]
-    outputs.write_angles(angles_path, result, scan.names, initial_rad)
+    outputs.write_angles(angles_path, inputs.unbinned(result), scan.names, initial_rad)
     details = {
         "width": width,
         "slices": rows,
@@ -114,7 +117,7 @@ def _reconstruct_into(
         "options": asdict(request),
         "uvtomo_version": version("uvtomo"),
     }
-    outputs.write_report(report_path, result, details)
+    outputs.write_report(report_path, inputs.unbinned(result), details)
     _summarise(summary_path, source, preparation, result, initial_rad)
     return result, steps
 

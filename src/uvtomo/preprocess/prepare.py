@@ -167,11 +167,13 @@ class Preparation:
         middle = views.mean(axis=0)
         transmission = is_transmission(middle) if values == "auto" else values == "transmission"
         if transmission is None:
+            # One level for the open beam would ruin the image of an uneven one.
+            fallback = "" if shows_uneven_beam(middle) else ", or else pass --values transmission"
             raise InputError(
                 "cannot tell whether these values are transmission or absorption, because the "
-                "borders of the views show no clear air. If they are counts, give the open beam "
-                "with --flats, or else pass --values transmission; for line integrals, pass "
-                "--values absorption (flats= and values= in Python)"
+                "borders of the views show no even air. If they are counts, give the open beam "
+                f"with --flats{fallback}; if they are line integrals, pass --values absorption "
+                "(flats= and values= in Python)"
             )
         if transmission:
             self._air = air_level(np.concatenate(list(views)))

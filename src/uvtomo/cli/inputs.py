@@ -1,0 +1,76 @@
+"""Turn the options that describe the input into a scan and its angles."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from uvtomo.arrays import FloatArray
+from uvtomo.io import quick_look
+from uvtomo.io.angle_files import read_scan_angles
+from uvtomo.io.readers import read_scan
+from uvtomo.io.readers.formats import split_dataset
+from uvtomo.io.readers.scan_file import ScanFile
+from uvtomo.memory import check_memory
+from uvtomo.model.finding import Finding, texts
+from uvtomo.model.result import Result
+from uvtomo.preprocess.prepare import Preparation
+
+if TYPE_CHECKING:
+    from uvtomo.cli.reconstruct_job import Request
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A scan as it is reconstructed, after ``--slices`` and ``--bin``."""
+
+    scan: ScanFile
+    known_rad: FloatArray | None
+    initial_rad: FloatArray | None
+    centre: float | None  # In binned pixels.
+    binning: int
+
+    def warned(self, result: Result, preparation: Preparation) -> Result:
+        """Add the warnings of reading and preparing to a result."""
+        findings = (
+            *(Finding("stored-values", "warning", text) for text in self.scan.warnings),
+            *(Finding("calibration", "warning", text) for text in preparation.warnings),
+            *result.findings,
+        )
+        return replace(result, findings=findings, warnings=texts(findings, "warning"))
+
+    def unbinned(self, result: Result) -> Result:
+        """Count the centre and the shifts in the input's own columns."""
+        centre = quick_look.from_binned(result.centre, self.binning)
+        return replace(result, centre=centre, shifts_px=result.shifts_px * self.binning)
+
+
+def named_files(source: Path, request: "Request") -> list[Path]:
+    """List the inputs that the options name. A folder's files are known once it is read."""
+    given = (source, request.angles, request.initial_angles, request.flats, request.darks)
+    return [split_dataset(path)[0] for path in (*given, Path(request.method)) if path is not None]
+
+
+def read_inputs(source: Path, request: "Request") -> Inputs:
+    """Read all that a run needs, and refuse one that cannot fit in memory."""
+    scan = read_scan(
+        source,
+        dataset=request.dataset,
+        views=request.views,
+        axes=request.axes,
+        flats=request.flats,
+        darks=request.darks,
+    )
+    angles_rad = None
+    if path := request.angles or request.initial_angles:
+        angles_rad, notes = read_scan_angles(path, scan, request.angle_unit)
+        scan = replace(scan, notes=(*scan.notes, *notes))
+    if request.slices is not None:
+        scan = quick_look.select_rows(scan, request.slices)
+    check_memory(quick_look.binned_shape(scan.views.shape, request.bin), request.bin)
+    return Inputs(
+        quick_look.bin_pixels(scan, request.bin),
+        angles_rad if request.angles else None,
+        angles_rad if request.initial_angles else None,
+        None if request.centre is None else quick_look.to_binned(request.centre, request.bin),
+        request.bin,
+    )
