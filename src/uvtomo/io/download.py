@@ -16,7 +16,7 @@ from urllib3.exceptions import InvalidHeader, ProtocolError
 from urllib3.util import Retry
 
 from uvtomo.errors import InputError
-from uvtomo.io.maps import CutOffError
+from uvtomo.io.mrc import CutOffError
 
 BLOCK_BYTES = 1 << 18
 PASSING_STATUSES = (408, 425, 429, 500, 502, 503, 504)

@@ -12,7 +12,7 @@ import tifffile
 from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.errors import InputError
 from uvtomo.io.outputs import FORMAT_VERSION
-from uvtomo.io.readers import blaming
+from uvtomo.io.readers.formats import blaming
 
 
 @dataclass(frozen=True, eq=False)
