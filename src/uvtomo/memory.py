@@ -8,7 +8,8 @@ from pathlib import Path
 
 from uvtomo.errors import InputError
 
-# Peak resident memory of the command, fitted from below so that no job that fits is refused.
+# From below, so that no job that fits is refused: with 20 known angles, the command peaks at
+# 208 MiB for 1024 columns and 402 MiB for 2048, which is 65 bytes a pixel.
 BASE_BYTES = 100 * 2**20
 BYTES_PER_PIXEL = 60  # Of one slice, which is transformed on a finer complex grid.
 BYTES_PER_VIEW = 60

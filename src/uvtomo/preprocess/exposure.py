@@ -78,7 +78,7 @@ def stored_zero(views: FloatArray, dtype: np.dtype[Any]) -> float:
     air = np.median(np.concatenate(_border_levels(views)))
     is_signed = dtype.kind == "i" and dtype.itemsize <= 2
     fits = lowest <= low and high < -lowest and (is_signed or low < lowest / 4)
-    if not fits or low >= -BELOW_ZERO * max(high, 0) or abs(air) < BELOW_ZERO * (high - low):
+    if not fits or low >= -BELOW_ZERO * max(high, 0) or abs(air) < NEAR_ZERO * (high - low):
         return 0.0
     # With a bright sample, air at any other level is only a background.
     return float(lowest) if air - low > high - air or air < lowest / 2 else 0.0

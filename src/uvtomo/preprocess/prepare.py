@@ -182,6 +182,11 @@ class Preparation:
                 f"({self._air:.4g}) and took the negative logarithm."
             )
             self._converted(stored)  # It refuses values that have no logarithm.
+            if self._zero and values == "auto":
+                self.warnings.append(
+                    f"The values were read as counts less {-self._zero:.0f}. If they are negative "
+                    "line integrals with an offset, pass --values absorption."
+                )
         else:
             self._steps.append("Took the values as absorption (line integrals).")
         may_be_counts = values == "auto" and middle[:, 0].mean() > BRIGHT_AIR * middle.max() > 0
