@@ -211,6 +211,13 @@ def test_earlier_results_survive_a_rerun_a_full_disk_and_signals(uvtomo, folder)
     assert snapshot(folder)["report.json"] != earlier["report.json"]
 
 
+def test_force_never_replaces_an_input(uvtomo, folder):
+    (folder / "out").mkdir()
+    (folder / "angles.txt").rename("out/angles.csv")
+    status, text = uvtomo("reconstruct views.npy -o out --angles out/angles.csv --force")
+    assert (status, "is an input" in text) == (2, True)
+
+
 def test_a_terminal_gets_progress_bars(monkeypatch):
     monkeypatch.setenv("TERM", "xterm-256color")
     screen, terminal = pty.openpty()
