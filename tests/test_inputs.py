@@ -153,6 +153,7 @@ def test_strips_of_fill_are_missing_data(seed, fill):
     [
         "Angle (mrad)\n" + "".join(f"{1000 * angle}\n" for angle in np.radians(DEGREES)),
         "n,theta/mRad\n" + "".join(f"{n},{1e3 * a}\n" for n, a in enumerate(np.radians(DEGREES))),
+        "view\tangle\tnote\n" + "".join(f"{n}\t{a}\tfine, 5\n" for n, a in enumerate(DEGREES)),
         "who,angle,note,more\n" + "".join(f'me,{a},"5, 6\n7",x\n' for a in DEGREES),
     ],
 )

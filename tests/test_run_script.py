@@ -54,6 +54,15 @@ def test_it_recovers_from_an_interrupted_install(checkout):
     assert (run().wait(), builds()) == (0, 2)
 
 
+def test_it_passes_over_a_python_that_is_newer_than_the_pins(checkout, tmp_path, monkeypatch):
+    newer = tmp_path / "newer"
+    pretend = "import sys; sys.version_info = (3, 50, 0)"
+    newer.write_text(f'#!/bin/sh\ntest "$1" = -c && exec {sys.executable} -c "{pretend}; $2"\n')
+    newer.chmod(0o755)
+    monkeypatch.setenv("PYTHON", f"{newer} {tmp_path / 'python'}")
+    assert (run().wait(), builds()) == (0, 1)
+
+
 def test_the_pins_agree_and_name_no_host():
     texts = {path.name: path.read_text() for path in (ROOT / "envs").glob("*.*")}
     pins = {name: dict(re.findall(r"([\w.-]+)==([\w.]+)", text)) for name, text in texts.items()}

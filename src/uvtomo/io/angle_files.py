@@ -131,7 +131,7 @@ def _from_autodoc(path: Path, names: Sequence[str] | None) -> FloatArray:
     tilts: dict[str, float] = {}
     section = None
     for number, line in enumerate(text_lines(path), 1):
-        key, _, value = (part.strip(" \t[]") for part in line.partition("="))
+        key, _, value = (part.strip(' \t[]"') for part in line.partition("="))
         if line.lstrip().startswith("["):
             section = value if key in ("ZValue", "Image") else None
             if section is not None:

@@ -15,6 +15,8 @@ from uvtomo.errors import InputError
 from uvtomo.limits import MAX_TEXT_BYTES
 
 DELIMITERS = ("\t", ";", "|", " ", ",")  # A tie goes to the earlier; " " is any run of blanks.
+UNMISTAKABLE = DELIMITERS[:3]  # These do not turn up inside a note.
+WORD = re.compile(r"[^\W\d]{2}")
 NUMBER = re.compile(r"[+-]?(\d[\d.,' ]*|[.,]\d+)([ed][+-]?\d+)?|[+-]?(nan|inf(inity)?)", re.I)
 SHEET_ERRORS = ("#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!")
 MISSING = {"", "na", "n/a", "null", "none", "-", "--", *SHEET_ERRORS}
@@ -158,7 +160,9 @@ def _find_delimiter(lines: list[str]) -> str:
     def leftover(delimiter: str) -> int:
         if delimiter != " " and not any(delimiter in line for line in probe):
             return 10**9
-        cells = (cell for line in probe for cell in _split(line, delimiter))
+        cells = [cell for line in probe for cell in _split(line, delimiter)]
+        if delimiter in UNMISTAKABLE and sum(map(is_number, cells)) >= len(probe):
+            cells = [cell for cell in cells if not WORD.search(cell)]  # Notes may hold numbers.
         return sum(len(cell) for cell in cells if not plain.fullmatch(cell))
 
     return min(DELIMITERS, key=leftover)
