@@ -211,6 +211,12 @@ def test_earlier_results_survive_a_rerun_a_full_disk_and_signals(uvtomo, folder)
     assert snapshot(folder)["report.json"] != earlier["report.json"]
 
 
+def test_a_binned_run_counts_the_centre_in_the_input(uvtomo, folder):
+    assert uvtomo(f"{KNOWN} --bin 2")[0] == 0
+    assert tifffile.imread("out/image.tif").shape == (32, 32)
+    assert json.loads(snapshot(folder)["report.json"])["centre"] == pytest.approx(32, abs=0.2)
+
+
 def test_force_never_replaces_an_input(uvtomo, folder):
     (folder / "out").mkdir()
     (folder / "angles.txt").rename("out/angles.csv")

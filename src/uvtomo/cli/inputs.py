@@ -40,8 +40,13 @@ class Inputs:
 
     def unbinned(self, result: Result) -> Result:
         """Count the centre and the shifts in the input's own columns."""
+        if self.binning == 1:
+            return result
         centre = quick_look.from_binned(result.centre, self.binning)
-        return replace(result, centre=centre, shifts_px=result.shifts_px * self.binning)
+        steps = (*result.steps, f"Before binning, the rotation centre is at column {centre:.2f}.")
+        return replace(
+            result, centre=centre, shifts_px=result.shifts_px * self.binning, steps=steps
+        )
 
 
 def named_files(source: Path, request: "Request") -> list[Path]:

@@ -107,7 +107,7 @@ def _reconstruct_into(
 
     result = inputs.warned(api.run(preparation, options, store, stages.start), preparation)
     stages.start("Writing")
-    steps = [*scan.notes, *preparation.steps, *result.steps]
+    steps = [*scan.notes, *preparation.steps, *inputs.unbinned(result).steps]
     outputs.write_angles(angles_path, inputs.unbinned(result), scan.names, initial_rad)
     details = {
         "width": width,
