@@ -16,6 +16,7 @@ from uvtomo.statistics import robust_size, robust_std
 SAMPLE_ROWS, SAMPLE_VIEWS = 8, 64
 CELL = 8  # Columns that are averaged before levels are compared, to quiet the noise.
 LIT_DARK = 0.01  # Of the open beam: a dark this far above the lowest would bias the logarithm.
+HIGH_DARK = 0.03  # Of the open beam: what a sum of ten darks reaches with a usual camera.
 DIM_FLAT = 0.5  # Of the brightest flats: below it, the shutter was closed or closing.
 STRAY_FLAT = 5.0  # Times the usual distance of a flat's shape from the median one.
 VISIBLE = 0.02  # An uneven gain of this share leaves rings or shading that one sees.
@@ -57,6 +58,12 @@ def calibrate(
             "Left out the darks, which are brighter than parts of the views: they may be a sum "
             "of frames, or lit, or subtracted already. Give the level of one frame with --darks."
         )
+    elif found.darks is not None and len(found.darks) == 1 and np.asarray(darks).ndim > 0:
+        if (level := float(np.median(dark))) > HIGH_DARK * beam > 0:
+            found.warnings.append(
+                f"The one dark frame is {level / beam:.0%} of the open beam. If it is a sum of "
+                "frames, the image is too dense: give the level of one frame with --darks."
+            )
     return found
 
 
