@@ -78,6 +78,12 @@ def test_two_scans_are_never_merged_and_a_pattern_picks_one(other):
     assert np.array_equal(read_scan(Path("scan/s_1_*.tif")).views, COUNTS)
 
 
+def test_a_first_view_without_a_number_belongs_to_its_series():
+    write_series("scan/s_{}.tif", COUNTS)
+    Path("scan/s_0.tif").rename("scan/s.tif")
+    assert np.array_equal(read_scan(Path("scan")).views, COUNTS)
+
+
 def test_every_way_to_give_flats_and_darks():
     write_series("scan/p{}.tif", COUNTS)
     write_series("x/a{}.tif", FLATS)
@@ -112,6 +118,7 @@ def test_frames_that_disagree_are_left_out():
     assert_lines(COUNTS, np.concatenate([FLATS[:5], COUNTS[:3]]), DARKS, "3 of 8 flat")
     assert_lines(COUNTS, 0 * FLATS[:1], 0 * DARKS[:1], "all zero")
     assert_lines(COUNTS, FLATS, 200.0 * DARKS[:1], "sum of frames")
+    assert "a sum" in Preparation(COUNTS, FLATS, 15.0 * DARKS[:1], "auto").warnings[0]
     moved = np.concatenate([FLATS * np.linspace(0.9, 1.1, 96), FLATS * np.linspace(1.1, 0.9, 96)])
     assert_lines(COUNTS, moved, DARKS, "later flats differ")
     assert not Preparation(COUNTS, FLATS, DARKS, "auto").warnings

@@ -168,7 +168,13 @@ def _series(paths: list[Path], read: Read) -> list[list[Path]]:
         commonest = Counter(shapes.values()).most_common(1)[0][0]
         return [[path for path in paths if shapes[path] in (commonest, None)]]
     first = series[0][0]
-    frame, own = np.atleast_2d(read(first).views).shape[-2:], set(words(first.stem))
+    shape = read(first).views.shape
+    frame, own = (1, *shape)[-2:], set(words(first.stem))
+    for each in series[1:]:  # Some programs number every file but the first: a, a_1, a_2.
+        bare = re.fullmatch(re.escape(each[0].stem) + r"[\W_]*0*[12]\)?", first.stem)
+        if len(each) == 1 and bare and _shape(each[0], read) == shape:
+            series.remove(each)
+            series[0] = each + series[0]
     return series[:1] + [
         each
         for each in series[1:]
