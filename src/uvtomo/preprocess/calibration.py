@@ -50,6 +50,7 @@ def calibrate(
     dark = 0.0 if found.darks is None else np.median(_cells(found.darks), axis=0)
     if (frames := _frames(flats, "flats", counts.shape, found)) is not None:
         found.flats = _agreeing_flats(frames, dark, len(frames) == len(counts), found)
+    is_one_frame = np.asarray(darks).size == counts[0].size
     measured = (views - dark)[views != 0]  # Zeros are fill, or lost frames.
     floor = max(BELOW_DARK * np.median(np.abs(dark)), LIT_DARK * abs(beam))
     if found.darks is not None and np.mean(measured < -floor) > VISIBLE:
@@ -58,12 +59,11 @@ def calibrate(
             "Left out the darks, which are brighter than parts of the views: they may be a sum "
             "of frames, or lit, or subtracted already. Give the level of one frame with --darks."
         )
-    elif found.darks is not None and len(found.darks) == 1 and np.asarray(darks).ndim > 0:
-        if (level := float(np.median(dark))) > HIGH_DARK * beam > 0:
-            found.warnings.append(
-                f"The one dark frame is {level / beam:.0%} of the open beam. If it is a sum of "
-                "frames, the image is too dense: give the level of one frame with --darks."
-            )
+    elif is_one_frame and (level := float(np.median(dark))) > HIGH_DARK * beam > 0:
+        found.warnings.append(
+            f"The one dark frame is {level / beam:.0%} of the open beam. If it is a sum of "
+            "frames, the image is too dense: give the level of one frame with --darks."
+        )
     return found
 
 
