@@ -10,7 +10,8 @@ from uvtomo.methods.auto import em
 from uvtomo.methods.auto.flips import flipped_starts
 from uvtomo.methods.auto.harmonics import harmonics
 from uvtomo.methods.auto.mirror_graph import embed
-from uvtomo.methods.auto.moments import MomentBasis, polynomials
+from uvtomo.methods.auto.moments import MomentBasis
+from uvtomo.methods.auto.polynomials import polynomials
 from uvtomo.methods.auto.search import agreement, from_order
 from uvtomo.scoring import angle_errors_rad
 

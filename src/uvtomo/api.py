@@ -1,7 +1,6 @@
 """``reconstruct``: solve for the geometry, form the image, judge the result."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +11,7 @@ from uvtomo.arrays import FloatArray
 from uvtomo.imaging.form import form_slice, form_slices
 from uvtomo.imaging.volume import Tally, check_out, fill
 from uvtomo.methods.choice import choose_method
+from uvtomo.model.geometry import Geometry
 from uvtomo.model.result import Result, assemble
 from uvtomo.model.stack import ArrayStack, Stack
 from uvtomo.options import Options
@@ -19,7 +19,7 @@ from uvtomo.preprocess.bands import band_means, choose_bands
 from uvtomo.preprocess.survey import open_views
 from uvtomo.verdict.judge import judge
 
-Store: TypeAlias = Callable[[Iterator[FloatArray]], FloatArray]
+Store: TypeAlias = Callable[[Iterator[FloatArray], Geometry], FloatArray]
 
 
 def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], object]) -> Result:
@@ -28,7 +28,7 @@ def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], 
     with threadpool_limits(1, "blas"):
         announce("Surveying the views")
         bands = choose_bands(stack)
-        problem = options.problem(band_means(stack, bands))
+        problem = options.problem(band_means(stack, bands), stack.shape[1])
 
         announce("Checking the angles" if problem.known else "Finding the angles")
         solution = choose_method(problem, options.method)(problem)
@@ -38,7 +38,7 @@ def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], 
         slices = form_slices(
             stack, problem.views, solution.geometry, solution.used, imager, options.nufft
         )
-        image = store(tally.images(slices))
+        image = store(tally.images(slices), solution.geometry)
 
         findings = judge(problem, solution)
     return assemble(
@@ -60,8 +60,14 @@ def reconstruct(
     distribution: Any = None,
     angles_rad: ArrayLike | None = None,
     initial_angles_rad: ArrayLike | None = None,
+    initial_std_rad: float | None = None,
+    ordered: bool = False,
     centre: float | None = None,
     shifts: bool = False,
+    beam: str = "auto",
+    source_to_axis: float | None = None,
+    source_to_detector: float | None = None,
+    pixel_size: float | None = None,
     seed: int = 0,
     nufft: str = "finufft",
     out: NDArray[Any] | None = None,
@@ -80,8 +86,15 @@ def reconstruct(
             steps, and uses any other only to orient the result.
         angles_rad: Known angles. They are kept, and checked against the views.
         initial_angles_rad: Angles that are roughly right. They are refined in their own frame.
+        initial_std_rad: How far off those are, rms. By default the views decide.
+        ordered: Whether the rows are in the order of recording, turning one way at any speed.
+            The angles then come out unwrapped.
         centre: The column of the rotation axis, counted from 0. By default it is estimated.
         shifts: Whether to estimate a sideways shift for each view.
+        beam: ``"parallel"``, ``"fan"``, ``"cone"``, or ``"auto"``, which keeps a parallel beam
+            unless distances are given or a fan fits clearly better.
+        source_to_axis, source_to_detector, pixel_size: In any one unit. Without the distances,
+            the opening of a fan or cone is estimated.
         seed: The same input and seed give the same result.
         nufft: ``"finufft"`` or ``"pynufft"``, for the transform that forms the image.
         out: A float array of the image's shape, such as a memory map, to write the image into.
@@ -96,6 +109,12 @@ def reconstruct(
         distribution=distribution,
         angles_rad=angles_rad,
         initial_angles_rad=initial_angles_rad,
+        initial_std_rad=initial_std_rad,
+        ordered=ordered,
+        beam=beam,
+        source_to_axis=source_to_axis,
+        source_to_detector=source_to_detector,
+        pixel_size=pixel_size,
         centre=centre,
         shifts=shifts,
         seed=seed,
@@ -104,7 +123,9 @@ def reconstruct(
     stack = ArrayStack(sinogram)
     _, rows, width = stack.shape
     out = check_out(out, (width, width) if stack.is_flat else (rows, width, width))
-    return run(stack, options, partial(fill, out), progress or (lambda stage: None))
+    return run(
+        stack, options, lambda images, _: fill(out, images), progress or (lambda stage: None)
+    )
 
 
 def reconstruct_slice(sinogram: ArrayLike, result: Result) -> FloatArray:

@@ -1,7 +1,7 @@
 """The arguments of ``reconstruct``, checked before any work is done, and the problem they pose."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,13 +10,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from uvtomo.arrays import angle_vector
 from uvtomo.errors import InputError
-from uvtomo.model.geometry import Geometry
+from uvtomo.methods.auto.window import WIDEST_SPREAD
+from uvtomo.model.geometry import Beam, Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.operators.nufft import get_backend
 from uvtomo.preprocess.survey import open_views
 from uvtomo.sampling.distributions import Distribution, parse_distribution
 
 METHODS = ("auto", "paper")
+BEAMS = ("auto", "parallel", "fan", "cone")
+LENGTHS = ("source_to_axis", "source_to_detector", "pixel_size")
 MIN_VIEWS = 12  # A curve of degree 4, the lowest that fixes a warp, needs three views a degree.
 MIN_VIEWS_WITH_ANGLES = 4  # One more than the sinusoid that gives the centre has unknowns.
 
@@ -33,6 +36,12 @@ class Options:
     shifts: bool = False
     seed: int = 0
     nufft: str = "finufft"
+    ordered: bool = False
+    initial_std_rad: float | None = None
+    beam: str = "auto"
+    source_to_axis: float | None = None
+    source_to_detector: float | None = None
+    pixel_size: float | None = None
 
     def __post_init__(self) -> None:
         known, rough = self.angles_rad is not None, self.initial_angles_rad is not None
@@ -50,6 +59,15 @@ class Options:
             raise InputError("a method of your own finds the angles; give no known or initial ones")
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise InputError(f"seed must be a whole number ≥ 0, not {self.seed!r}")
+        if self.ordered and self.method != "auto":
+            raise InputError("only the method 'auto' uses the order of recording")
+        if self.initial_std_rad is not None and not rough:
+            raise InputError("the standard deviation of initial angles needs initial angles")
+        for name in ("initial_std_rad", *LENGTHS):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Real) and 0 < value < np.inf):
+                raise InputError(f"{name} must be a positive number, not {value!r}")
+        self._check_beam()
         get_backend(self.nufft)
         self._distribution()
 
@@ -59,8 +77,8 @@ class Options:
             getattr(self.method, "__name__", "own") if callable(self.method) else self.method
         )
 
-    def problem(self, raw: NDArray[Any]) -> Problem:
-        """Survey ``raw[view, row, column]``, or refuse the first option that does not fit it."""
+    def problem(self, raw: NDArray[Any], rows: int = 1) -> Problem:
+        """Survey some bands, ``raw[view, band, column]``, of a stack with so many ``rows``."""
         known, rough = self.angles_rad is not None, self.initial_angles_rad is not None
         rng = np.random.default_rng(self.seed)
         views = open_views(raw, rng)
@@ -81,10 +99,60 @@ class Options:
             find_centre=self.centre is None,
             find_shifts=bool(self.shifts),
             distribution=self._distribution(),
+            ordered=bool(self.ordered),
+            rough_std_rad=self.initial_std_rad,
+            beam_choice=self.beam_choice(rows),
+            beam=self._diverging_beam(rows, views.width),
         )
 
+    def beam_choice(self, rows: int) -> str:
+        """Settle ``"auto"`` as far as the other options do."""
+        if self.method == "paper":
+            return "parallel"
+        if self.beam == "auto" and self.source_to_axis is None:
+            return "auto"
+        return self.beam if self.beam in ("parallel", "fan") else ("cone" if rows > 1 else "fan")
+
+    def _check_beam(self) -> None:
+        if self.beam not in BEAMS:
+            raise InputError(f"beam must be one of {', '.join(BEAMS)}, not {self.beam!r}")
+        near, far = self.source_to_axis, self.source_to_detector
+        if self.method == "paper" and (self.beam in ("fan", "cone") or near or far):
+            raise InputError("the paper's method has no fan or cone beam; use method 'auto'")
+        if near is None and far is None:
+            return
+        if self.beam == "parallel":
+            raise InputError("a parallel beam has no distances from its source")
+        if near is None or far is None or self.pixel_size is None:
+            raise InputError(
+                "give the distances from the source to the axis and to the detector, and the "
+                "detector's pixel size, all in one unit; or give no distances"
+            )
+        if far < near:
+            raise InputError(
+                f"the detector ({far:g} from the source) cannot lie before the axis ({near:g})"
+            )
+
+    def _diverging_beam(self, rows: int, width: int) -> Beam:
+        beam = Beam(
+            "cone" if rows > 1 and self.beam != "fan" else "fan", pixel_size=self.pixel_size
+        )
+        if not (self.source_to_axis and self.source_to_detector and self.pixel_size):
+            return beam
+        curvature = self.pixel_size / self.source_to_detector
+        if curvature * width / 2 > WIDEST_SPREAD:
+            raise InputError(
+                f"these distances make a beam that opens by "
+                f"{2 * np.degrees(np.arctan(curvature * width / 2)):.0f}°, and at most 90° is "
+                "modelled; the pixel size must be in their unit"
+            )
+        magnification = self.source_to_detector / self.source_to_axis
+        return replace(beam, curvature=curvature, magnification=magnification)
+
     def _start(self, count: int, width: int) -> Geometry:
-        start = Geometry.centred(width, np.zeros(count))
+        start = replace(
+            Geometry.centred(width, np.zeros(count)), beam=Beam(pixel_size=self.pixel_size)
+        )
         for name in ("angles_rad", "initial_angles_rad"):
             if (angles := getattr(self, name)) is not None:
                 start = start.at(angle_vector(angles, name, count))

@@ -16,10 +16,12 @@ FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
 FRAMES = "a file, folder, pattern, dataset, FILE:DATASET, number, or 'none'."
 
 ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
+BeamChoice = StrEnum("BeamChoice", ["auto", "parallel", "fan", "cone"])
 Values = StrEnum("Values", ["auto", "absorption", "transmission"])
 AngleUnit = StrEnum("AngleUnit", ["degrees", "radians"])
 
 Seed = Annotated[int, Option(min=0, metavar="S", help="Seed of the random numbers.")]
+Length = Annotated[float | None, Option(metavar="MM", help="For a fan or cone beam.")]
 Force = Annotated[bool, Option("--force", help="Replace earlier output.")]
 
 app = typer.Typer(
@@ -45,7 +47,7 @@ def options(
         bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Parallel-beam tomography from views whose angles are unknown."""
+    """Tomography from views whose angles are unknown."""
 
 
 @app.command()
@@ -82,8 +84,23 @@ def reconstruct(
     initial_angles: Annotated[
         Path | None, Option(metavar="FILE", help="Rough angles to refine, in their own frame.")
     ] = None,
+    initial_std: Annotated[
+        float | None,
+        Option(metavar="DEG", help="How far off the rough angles are, rms.  [default: estimated]"),
+    ] = None,
+    ordered: Annotated[
+        bool, Option("--ordered", help="The views are a film of a sample that turns one way.")
+    ] = False,
     angle_unit: Annotated[
         AngleUnit | None, Option(help="Unit of the angle file.  [default: degrees]")
+    ] = None,
+    beam: Annotated[
+        BeamChoice, Option(help="'auto' is parallel, unless distances or the views say otherwise.")
+    ] = BeamChoice.auto,
+    source_to_axis: Length = None,
+    source_to_detector: Length = None,
+    pixel_size: Annotated[
+        float | None, Option(metavar="MM", help="Of the detector; it sets the image's scale.")
     ] = None,
     centre: Annotated[
         float | None,
@@ -133,7 +150,8 @@ def reconstruct(
 
     request = Request(
         method, distribution, angles, initial_angles, angle_unit, centre, shifts, views, dataset,
-        values, seed, axes, flats, darks, slices, binning,
+        values, seed, axes, flats, darks, slices, binning, initial_std, ordered, beam,
+        source_to_axis, source_to_detector, pixel_size,
     )  # fmt: skip
     if not run(source, output, request, force):
         raise typer.Exit(DOUBTFUL)

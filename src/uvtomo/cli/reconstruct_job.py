@@ -1,5 +1,6 @@
 """The work behind ``uvtomo reconstruct``: read, prepare, estimate, write."""
 
+import math
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -18,6 +19,7 @@ from uvtomo.io import outputs
 from uvtomo.io.atomic import atomic_files, check_writable, sole_writer
 from uvtomo.methods.user import AngleFinder, load_method
 from uvtomo.model.finding import texts
+from uvtomo.model.geometry import Geometry
 from uvtomo.model.result import Result
 from uvtomo.model.stack import Stack
 from uvtomo.options import METHODS, Options
@@ -48,6 +50,12 @@ class Request:
     darks: Path | None = None
     slices: str | None = None
     bin: int = 1
+    initial_std: float | None = None
+    ordered: bool = False
+    beam: str = "auto"
+    source_to_axis: float | None = None
+    source_to_detector: float | None = None
+    pixel_size: float | None = None
 
     def __post_init__(self) -> None:
         if self.angles and self.initial_angles:
@@ -96,13 +104,19 @@ def _reconstruct_into(
         centre=inputs.centre,
         shifts=request.shifts,
         seed=request.seed,
+        ordered=request.ordered,
+        initial_std_rad=request.initial_std and math.radians(request.initial_std),
+        beam=str(request.beam),
+        source_to_axis=request.source_to_axis,
+        source_to_detector=request.source_to_detector,
+        pixel_size=request.pixel_size and request.pixel_size * request.bin,
     )
     _, rows, width = preparation.shape
 
-    def store(images: Iterator[FloatArray]) -> FloatArray:
+    def store(images: Iterator[FloatArray], geometry: Geometry) -> FloatArray:
         if rows > 1:
             images = stages.track("Reconstructing the slices", images, rows)
-        outputs.write_image(image_path, images, rows, width)
+        outputs.write_image(image_path, images, rows, width, geometry.beam.voxel_size)
         return tifffile.memmap(image_path, mode="r")
 
     result = inputs.warned(api.run(preparation, options, store, stages.start), preparation)
@@ -118,7 +132,7 @@ def _reconstruct_into(
         "uvtomo_version": version("uvtomo"),
     }
     outputs.write_report(report_path, inputs.unbinned(result), details)
-    _summarise(summary_path, source, preparation, result, initial_rad)
+    _summarise(summary_path, source, preparation, result, initial_rad, request.ordered)
     return result, steps
 
 
@@ -130,7 +144,12 @@ def _method(request: Request) -> str | AngleFinder:
 
 
 def _summarise(
-    path: Path, source: Path, stack: Stack, result: Result, initial_rad: FloatArray | None
+    path: Path,
+    source: Path,
+    stack: Stack,
+    result: Result,
+    initial_rad: FloatArray | None,
+    film: bool,
 ) -> None:
     """Draw a row in the middle of the sample."""
     from uvtomo.io.summary import write_summary
@@ -139,4 +158,4 @@ def _summarise(
     band = bands[len(bands) // 2]
     row = band[len(band) // 2]
     sinogram = next(stack.sinograms(range(row, row + 1)))
-    write_summary(path, source.resolve().name, sinogram, row, result, initial_rad)
+    write_summary(path, source.resolve().name, sinogram, row, result, initial_rad, film)

@@ -52,8 +52,13 @@ def ring_blocks(rings: int) -> list[slice]:
     return list(blocks(rings, RINGS_PER_BLOCK))[::-1]
 
 
-def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> RingSums:
-    """Add up batches of ``(views, angles_rad)``. Memory does not grow with their number."""
+def sum_rings(
+    batches: Iterable[tuple[FloatArray, FloatArray]], width: int, mirrors: bool = True
+) -> RingSums:
+    """Add up batches of ``(views, angles_rad)``. Memory does not grow with their number.
+
+    Without ``mirrors``, a view says nothing of the opposite one, as in a fan beam.
+    """
     length = 2 * fft.next_fast_len(width // 2 + 4, real=True)
     limits = band_limits(length)
     harmonics = np.zeros((len(limits), limits[-1] + 1), dtype=np.complex64)
@@ -65,16 +70,20 @@ def sum_rings(batches: Iterable[tuple[FloatArray, FloatArray]], width: int) -> R
         spectra = np.concatenate(
             parallel_map(partial(view_spectra, length=length), np.array_split(views, 8))
         )
+        if not mirrors:
+            spectra = (spectra.real + spectra.imag).astype(spectra.dtype)
         if count == 0:
             mean = spectra.real.mean(axis=0)
-        add = partial(_add_rings, spectra, angles_rad, mean, limits, harmonics, power)
+        add = partial(_add_rings, spectra, angles_rad, mean, limits, harmonics, power, mirrors)
         parallel_map(add, ring_blocks(len(limits)))
         ones = np.ones(len(views), dtype=np.complex128)
-        density += _with_mirrors(ones, angles_rad, len(density) - 1)
-        count += 2 * len(views)
+        density += _harmonic_sums(ones, angles_rad, len(density) - 1, mirrors)
+        count += (1 + mirrors) * len(views)
     directions_rad = np.flatnonzero(seen) * np.pi / DIRECTIONS
     gaps_rad = circular_gaps(directions_rad, np.pi)
-    return RingSums(length, count, mean, 2 * power / count, harmonics, density, gaps_rad)
+    return RingSums(
+        length, count, mean, (1 + mirrors) * power / count, harmonics, density, gaps_rad
+    )
 
 
 def _add_rings(
@@ -84,19 +93,26 @@ def _add_rings(
     limits: IntArray,
     harmonics: ComplexArray,
     power: FloatArray,
+    mirrors: bool,
     rings: slice,
 ) -> None:
     values = np.subtract(spectra[:, rings].T, mean[rings, None], order="C")
     power[rings] += np.vecdot(values, values).real
     top = int(limits[rings][-1])
-    harmonics[rings, : top + 1] += _with_mirrors(values, angles_rad.astype(np.float32), top)
+    harmonics[rings, : top + 1] += _harmonic_sums(
+        values, angles_rad.astype(np.float32), top, mirrors
+    )
 
 
-def _with_mirrors(values: ComplexArray, angles_rad: FloatArray, top: int) -> ComplexArray:
-    """Sum the Hartley values of the views and of their mirrors, times exp(−ikθ), for k ≤ top."""
+def _harmonic_sums(
+    values: ComplexArray, angles_rad: FloatArray, top: int, mirrors: bool
+) -> ComplexArray:
+    """Sum the Hartley values of the views and of any mirrors, times exp(−ikθ), for k ≤ top."""
     modes = 2 * top + 1
     eps = tolerance(modes) if values.dtype == np.complex64 else 1e-8
     sums = finufft.nufft1d1(angles_rad, values, modes, isign=-1, eps=eps, nthreads=1, upsampfac=2)
+    if not mirrors:
+        return sums[..., top:]
     positive, negative = sums[..., top:], sums[..., top::-1].conj()
     result = positive + negative
     result[..., 1::2] = -1j * (positive - negative)[..., 1::2]

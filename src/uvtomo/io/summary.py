@@ -29,6 +29,7 @@ def write_summary(
     row: int,
     result: Result,
     initial_rad: FloatArray | None,
+    film: bool,
 ) -> None:
     """Draw a ``row`` of the views as given and sorted, the image, the angles and the verdict."""
     figure = Figure(figsize=(15, 9), dpi=100, layout="constrained")
@@ -41,7 +42,7 @@ def write_summary(
     _draw_sinograms(axes["given"], axes["sorted"], sinogram, result)
     _draw_image(figure, axes["image"], result.image, row)
     _draw_histogram(axes["histogram"], result)
-    _draw_detail(axes["detail"], result, initial_rad)
+    _draw_detail(axes["detail"], result, initial_rad, film)
     _draw_verdict(axes["verdict"], result)
     with warnings.catch_warnings(action="ignore"):  # A file name may use glyphs the font lacks.
         figure.savefig(path, format="png")
@@ -117,18 +118,22 @@ def _draw_histogram(axes: Axes, result: Result) -> None:
     axes.set_xticks(range(0, 361, 90))
 
 
-def _draw_detail(axes: Axes, result: Result, initial_rad: FloatArray | None) -> None:
-    """Plot the correction to the initial angles, or without them each angle's uncertainty."""
+def _draw_detail(axes: Axes, result: Result, initial_rad: FloatArray | None, film: bool) -> None:
+    """Plot a film's angles, or the correction to initial ones, or each angle's uncertainty."""
+    x: NDArray[Any]
     views = spread(np.flatnonzero(result.used), MOST_POINTS)
     angles_rad = result.angles_rad[views]
-    if initial_rad is None:
-        x, y = angles_rad % TURN, result.angle_std_rad[views]
+    if film:
+        x, y = views, angles_rad
+        axes.set(title="Angle against time", xlabel="view", ylabel="angle (°)")
+    elif initial_rad is None:
+        x, y = np.degrees(angles_rad % TURN), result.angle_std_rad[views]
         axes.set(title="Uncertainty", xlabel="angle (°)", ylabel="standard deviation (°)")
     else:
-        x, y = initial_rad[views], wrap(angles_rad - initial_rad[views])
+        x, y = np.degrees(initial_rad[views]), wrap(angles_rad - initial_rad[views])
         axes.set(title="Correction", xlabel="initial angle (°)", ylabel="refined less initial (°)")
     axes.axhline(0, color="0.7", linewidth=0.8)
-    axes.plot(np.degrees(x), np.degrees(y), ".", color=BLUE, markersize=3)
+    axes.plot(x, np.degrees(y), ".", color=BLUE, markersize=3)
 
 
 def _draw_verdict(axes: Axes, result: Result) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto.beam import as_fan, as_given, asks_for_fan, fits_better
 from uvtomo.methods.auto.centre_guesses import centre_from_angles, centred_by_mass, without_sinusoid
 from uvtomo.methods.auto.converge import converge
 from uvtomo.methods.auto.evidence import Evidence
@@ -14,6 +15,7 @@ from uvtomo.model.finding import Finding
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 
+GROSS_MISFIT = 5.0  # Times the noise; fans of 20° and more spill over this.
 UNUSED_DISTRIBUTION = Finding(
     "unused-distribution", "warning", "The angles are known, so the distribution was ignored."
 )
@@ -39,4 +41,19 @@ def solve_at(problem: Problem, angles_rad: FloatArray) -> Solution[Evidence]:
         geometry = without_sinusoid(moved.geometry.at(angles_rad), moved.used, problem.find_centre)
     elif problem.find_centre:
         geometry = geometry.about(centre_from_angles(views.glance, views.glanced(angles_rad)))
-    return fit_fixed(window_about(views, geometry), problem.find_centre and not problem.find_shifts)
+    window, find_centre = (
+        window_about(views, geometry),
+        problem.find_centre and not problem.find_shifts,
+    )
+    plain = fit_fixed(window, find_centre)
+    step, forced = plain.evidence.fit.step, problem.beam_choice in ("fan", "cone")
+    # A wide fan is too far from parallel for one linear step to ask for it.
+    suspect = problem.beam_choice == "auto" and (asks_for_fan(step) or step.misfit > GROSS_MISFIT)
+    if not (forced or suspect):
+        return plain
+    fan = fit_fixed(as_fan(problem, window), find_centre)
+    if not (forced or fits_better(fan.evidence.fit.step, step)):
+        return plain
+    if problem.find_spread:
+        return fan
+    return fit_fixed(window_about(views, as_given(problem, fan.geometry)), find_centre)

@@ -1,15 +1,53 @@
 """Where every ray of a scan runs. Nothing else holds an angle, a shift, the axis or the beam."""
 
 from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from uvtomo.arrays import FloatArray
 
+BeamKind: TypeAlias = Literal["parallel", "fan", "cone"]
+
+
+@dataclass(frozen=True)
+class Beam:
+    """Rays from a point source to a flat detector, whose pixels are scaled to the axis.
+
+    ``curvature`` is 1 / D, for a source D such pixels from the axis, and its sign is the fan's
+    sense. In the view at β, the ray u columns right of the axis is the parallel ray at θ = β + γ,
+    s = u cos γ, where tan γ = u × ``curvature``. Each row of a fan has a source of its own; those
+    of a cone share one, level with the middle of the rows.
+
+    ``pixel_size`` is the detector's, and ``magnification`` is that of the axis, where known.
+    """
+
+    kind: BeamKind = "parallel"
+    curvature: float = 0.0
+    pixel_size: float | None = None
+    magnification: float | None = None
+
+    @property
+    def diverges(self) -> bool:
+        return self.kind != "parallel"
+
+    @property
+    def voxel_size(self) -> float | None:
+        """The image's pixel in the units of ``pixel_size``, if that follows from what is known."""
+        magnification = self.magnification if self.diverges else 1.0
+        return self.pixel_size / magnification if self.pixel_size and magnification else None
+
+    def fan_angles_rad(self, columns: FloatArray) -> FloatArray:
+        """Give γ for columns counted from the axis."""
+        return np.arctan(columns * self.curvature)
+
+
+PARALLEL = Beam()
+
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """A detector ``width`` columns wide, and each view's angle.
+    """A detector ``width`` columns wide, its beam, and each view's angle.
 
     In view i the rotation axis falls on column ``centre + shifts_px[i]``.
     """
@@ -18,14 +56,20 @@ class Geometry:
     angles_rad: FloatArray
     centre: float
     shifts_px: FloatArray
+    beam: Beam = PARALLEL
 
     @classmethod
     def centred(cls, width: int, angles_rad: FloatArray) -> "Geometry":
-        """Describe a scan whose axis stays on column ``width // 2``."""
+        """Describe a parallel scan whose axis stays on column ``width // 2``."""
         return cls(width, angles_rad, float(width // 2), np.zeros(len(angles_rad)))
 
     def __len__(self) -> int:
         return len(self.angles_rad)
+
+    @property
+    def spread(self) -> float:
+        """The tangent of half the beam's opening, with the sign of its sense."""
+        return self.beam.curvature * self.width / 2
 
     def at(self, angles_rad: FloatArray) -> "Geometry":
         """Give the views other angles."""
@@ -34,3 +78,11 @@ class Geometry:
     def about(self, centre: float) -> "Geometry":
         """Move the axis to another column, or to the detector's edge if that lies beyond it."""
         return replace(self, centre=float(np.clip(centre, 0, self.width - 1)))
+
+    def opened(self, spread: float) -> "Geometry":
+        """Give the beam another ``spread``."""
+        return replace(self, beam=replace(self.beam, curvature=2 * float(spread) / self.width))
+
+    def turned(self, sign: int, offset_rad: float) -> "Geometry":
+        """Describe the same scan of a turned or mirrored object. A mirror reverses the fan."""
+        return self.at(sign * self.angles_rad + offset_rad).opened(sign * self.spread)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uvtomo.arrays import FloatArray
-from uvtomo.model.geometry import Geometry
+from uvtomo.model.geometry import PARALLEL, Beam, Geometry
 from uvtomo.model.views import Views
 from uvtomo.sampling.distributions import Distribution
 
@@ -14,7 +14,8 @@ from uvtomo.sampling.distributions import Distribution
 class Problem:
     """``start`` holds the known or rough angles and the given centre, or zeros and the middle.
 
-    The flags say which parts of it are given, and which are to be found.
+    The flags say which parts of it are given, and which are to be found. Its beam is parallel;
+    ``beam`` is the one to use if ``beam_choice`` says so, or is ``"auto"`` and the views do.
     """
 
     views: Views
@@ -25,6 +26,15 @@ class Problem:
     find_centre: bool = True
     find_shifts: bool = False
     distribution: Distribution | None = None
+    ordered: bool = False
+    rough_std_rad: float | None = None
+    beam_choice: str = "parallel"
+    beam: Beam = PARALLEL
+
+    @property
+    def find_spread(self) -> bool:
+        """Whether a beam that diverges has an unknown opening."""
+        return self.beam.curvature == 0
 
     @property
     def hints_rad(self) -> FloatArray | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray
 from uvtomo.model.finding import Finding, texts
-from uvtomo.model.geometry import Geometry
+from uvtomo.model.geometry import Beam, Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 
@@ -51,6 +51,7 @@ class Result:
         centre: The column of the rotation axis in the input.
         method: ``"auto"``, ``"paper"``, or the name of the caller's own.
         findings: All that the checks found; ``trusted``, ``reasons`` and ``warnings`` follow.
+        beam: Its ``kind``, and its ``curvature``: 1 over the source's distance in image pixels.
     """
 
     image: FloatArray = field(repr=False)
@@ -68,11 +69,14 @@ class Result:
     centre: float
     method: str
     findings: tuple[Finding, ...] = field(default=(), repr=False)
+    beam: Beam = field(default=Beam(), repr=False)
 
     @property
     def geometry(self) -> Geometry:
         """The angles, the axis and the shifts, as the imagers take them."""
-        return Geometry(self.image.shape[-1], self.angles_rad, self.centre, self.shifts_px)
+        return Geometry(
+            self.image.shape[-1], self.angles_rad, self.centre, self.shifts_px, self.beam
+        )
 
 
 def assemble(
@@ -95,6 +99,7 @@ def assemble(
         steps=(*_corrections(problem, solution), *image_steps),
         distribution=angle_histogram(geometry.angles_rad[solution.used]),
         centre=geometry.centre,
+        beam=geometry.beam,
         findings=tuple(findings),
         **image_fields,
     )
@@ -109,6 +114,9 @@ def _corrections(problem: Problem, solution: Solution[Any]) -> Iterator[str]:
         yield "Levelled a drift of the flux from view to view."
     if problem.find_centre:
         yield f"Found the rotation centre at column {geometry.centre:.2f}."
+    if geometry.beam.diverges and problem.find_spread:
+        opening_deg = 2 * np.degrees(np.arctan(abs(geometry.spread)))
+        yield f"Found a {geometry.beam.kind} beam that opens by {opening_deg:.1f}°."
     if geometry.shifts_px.any():
         yield f"Shifted each view, by {np.median(np.abs(geometry.shifts_px)):.2f} px typically."
     yield from solution.steps

@@ -16,11 +16,11 @@ def check_ambiguity(trial: Trial) -> Iterator[Finding]:
     """Name the first cause that applies: a symmetry, the noise, or a rival start."""
     evidence, final = trial.solution.evidence, trial.final
     assert evidence.search is not None and evidence.far is not None
-    far = evidence.far[trial.solution.used].mean()
+    far = evidence.far[trial.fit.window.indices[trial.kept]].mean()
     if is_open(trial.angles_rad):
         # Beside a gap, fine detail is fitted freely enough to hide a curve that doubles back.
         far = max(far, em.locate(final.moments, final.best)[2].mean())
-    if not trial.problem.rough and is_symmetric(final):
+    if final.moments.hints_rad is None and is_symmetric(final):
         yield Finding(
             "symmetric",
             "doubt",

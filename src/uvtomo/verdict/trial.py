@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from uvtomo.arrays import BoolArray, FloatArray
+import numpy as np
+
+from uvtomo.arrays import BoolArray, FloatArray, IntArray
 from uvtomo.methods.auto.evidence import Evidence
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.refine import Fit
@@ -29,8 +31,14 @@ class Trial:
         return self.solution.evidence.search is not None
 
     @property
+    def frames(self) -> IntArray:
+        """The view behind each row of the fit; of a run that was averaged, the middle one."""
+        window, run = self.fit.window, self.solution.evidence.run
+        return np.minimum(window.indices * run + run // 2, len(self.solution.used) - 1)
+
+    @property
     def kept(self) -> BoolArray:
-        return self.solution.used[self.fit.window.indices]
+        return self.solution.used[self.frames]
 
     @cached_property
     def moments(self) -> Moments:
@@ -39,7 +47,7 @@ class Trial:
     @property
     def angles_rad(self) -> FloatArray:
         """The angles that are returned, for the rows of ``moments``."""
-        return self.solution.geometry.angles_rad[self.fit.window.indices[self.kept]]
+        return self.solution.geometry.angles_rad[self.frames[self.kept]]
 
     @cached_property
     def final(self) -> Search:

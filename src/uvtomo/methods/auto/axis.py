@@ -14,7 +14,7 @@ from uvtomo.methods.auto.centre_guesses import (
     swing,
 )
 from uvtomo.methods.auto.moments import Moments
-from uvtomo.methods.auto.search import Search, reaches_noise
+from uvtomo.methods.auto.search import Search, reaches_noise, tour_of
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.finding import Finding
 from uvtomo.model.geometry import Geometry
@@ -35,9 +35,10 @@ BALANCED_CHI2 = 3.0  # For each odd moment of the mean view; chance gives 1.
 def search_centres(problem: Problem, start: Geometry, find_centre: bool) -> Search:
     """Begin a search about each plausible centre. The best is returned, to be run to its end."""
     views, hints_rad = problem.views, problem.hints_rad
+    tour = tour_of(window_about(views, start))
 
     def about(centre: float) -> Search:
-        return Search.of(window_about(views, start.about(centre), hints_rad), problem.rng)
+        return Search.of(window_about(views, start.about(centre), hints_rad), problem.rng, tour)
 
     searches = [about(start.centre).run(FIRST_STARTS)]
     if find_centre and not _balanced(searches[0].detailed):
@@ -106,7 +107,7 @@ def _sweep(
     """
     if not search.moments.is_strong or reaches_noise(search.moments, search.best):
         return []
-    angles_rad = em.locate(search.moments, search.best)[0]
+    angles_rad = search.angles_rad()
     if widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD:
         return []
     centres, spacing = np.linspace(*columns, SWEEP_COLUMNS, retstep=True)

@@ -6,9 +6,10 @@ import numpy as np
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, wrap
 from uvtomo.methods.auto.evidence import Evidence
-from uvtomo.methods.auto.rough import near_initial
+from uvtomo.methods.auto.rough import turned_onto
 from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.model.finding import Finding
+from uvtomo.model.geometry import Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 from uvtomo.sampling.distributions import Distribution
@@ -36,11 +37,12 @@ def in_expected_frame(problem: Problem, solution: Solution[Evidence]) -> Solutio
             )
             doubt = Finding("uneven-steps", "doubt", text)
             solution = replace(solution, findings=(*solution.findings, doubt))
+    geometry = solution.geometry.at(angles_rad)
     if problem.rough:
-        angles_rad = near_initial(angles_rad, used, problem.start.angles_rad)
+        geometry = turned_onto(geometry, used, problem.start.angles_rad)
     elif distribution is not None and distribution.even_span_rad is None:
-        angles_rad = like_distribution(angles_rad, used, distribution)
-    return replace(solution, geometry=solution.geometry.at(angles_rad))
+        geometry = like_distribution(geometry, used, distribution)
+    return replace(solution, geometry=geometry)
 
 
 def from_zero(angles_rad: FloatArray, used: BoolArray) -> FloatArray:
@@ -48,23 +50,20 @@ def from_zero(angles_rad: FloatArray, used: BoolArray) -> FloatArray:
     return (angles_rad % TURN - widest_gap(angles_rad[used])[1]) % TURN
 
 
-def like_distribution(
-    angles_rad: FloatArray, used: BoolArray, distribution: Distribution
-) -> FloatArray:
+def like_distribution(geometry: Geometry, used: BoolArray, distribution: Distribution) -> Geometry:
     """Turn and reflect the angles to lie as the distribution does."""
     probabilities = (np.arange(360) + 0.5) / 360
     quantiles = distribution.ppf(probabilities)
     direction = np.exp(1j * quantiles).mean()
     if abs(direction) < AIMLESS:
-        return from_zero(angles_rad, used)
-    turn = np.angle(direction)
-    centred = wrap(angles_rad - np.angle(np.exp(1j * angles_rad[used]).mean()))
-    target = np.sort(wrap(quantiles - turn))
-    best = min(
-        (centred, -centred),
-        key=lambda a: np.abs(np.quantile(a[used], probabilities) - target).sum(),
+        return geometry
+    turn, mean = np.angle(direction), np.angle(np.exp(1j * geometry.angles_rad[used]).mean())
+    centred, target = wrap(geometry.angles_rad[used] - mean), np.sort(wrap(quantiles - turn))
+    sign = min(
+        (1, -1), key=lambda s: np.abs(np.quantile(s * centred, probabilities) - target).sum()
     )
-    return (best + turn) % TURN
+    geometry = geometry.turned(sign, turn - sign * mean)
+    return geometry.at(geometry.angles_rad % TURN)
 
 
 def in_even_steps(angles_rad: FloatArray, used: BoolArray, span_rad: float) -> FloatArray:

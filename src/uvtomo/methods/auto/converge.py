@@ -39,13 +39,13 @@ def _round(
     find_centre: bool,
     shifts: bool,
 ) -> Solution[Evidence]:
-    for degree in degrees:
+    for degree in degrees[-1:] if window.geometry.beam.diverges else degrees:
         fit = refine_in_best_window(window, angles_rad, weights, degree, find_centre)
         window = fit.window
         angles_rad, _, _, costs = em.locate(fit.moments, fit.model)
         weights = discount(costs)[0]
     good = weights > REFERENCE_WEIGHT
-    reference = Reference(window.read(window.indices[good]), angles_rad[good])
+    reference = Reference(window.read(window.indices[good]), angles_rad[good], window.geometry.beam)
     angles_rad, std_rad, far, costs, moves_px = reference.match(window)
     geometry = window.geometry.at(angles_rad)
     if shifts:

@@ -22,6 +22,11 @@ def fit_curve(
 
     The prior keeps the curve tame across gaps, and from following the noise in weak columns.
     """
+    if moments.fan is not None:
+        curve = np.empty((basis.shape[1], values.shape[1]))
+        for row, system in moments.fan_systems(basis, weights, variance):
+            curve[:, row] = system.curve(values[:, row])
+        return curve
     weighted = basis.T * weights
     ridge = np.maximum(moments.precision * variance, 1e-9 * weights.sum())
     curve = np.zeros(ridge.shape, order="F")

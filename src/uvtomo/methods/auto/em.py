@@ -38,17 +38,23 @@ class Model:
     weights: FloatArray
     score: float = -np.inf
 
+    @property
+    def top_harmonic(self) -> int:
+        return len(self.curve) // 2
+
     def at(self, angles_rad: FloatArray) -> FloatArray:
         """Give the moments that views at these angles would have."""
-        return harmonics(angles_rad, self.degree) @ self.curve
+        return harmonics(angles_rad, self.top_harmonic) @ self.curve
 
     def slopes_at(self, angles_rad: FloatArray) -> FloatArray:
         """Give the rates at which those moments change with the angle."""
-        return harmonics(angles_rad, self.degree) @ (derivative(self.degree) @ self.curve)
+        return harmonics(angles_rad, self.top_harmonic) @ (
+            derivative(self.top_harmonic) @ self.curve
+        )
 
     def chain(self, size: int) -> Chain:
         """Lay the curve out on a grid, for locating views."""
-        points = _pieces(size, self.degree) @ self.curve
+        points = _pieces(size, self.top_harmonic) @ self.curve
         density = smooth_density(self.angles_rad, self.weights, size)
         return Chain(points[:size], points[size:], self.variance, density)
 
@@ -83,23 +89,30 @@ def grid_size(degree: int) -> int:
 
 def maximise(moments: Moments, nodes: Nodes) -> tuple[Model, Pooled]:
     """Fit a model to pooled views; also give them as points on the curve, not means of arcs."""
-    basis = harmonics(nodes.angles_rad, moments.top)
+    basis = harmonics(nodes.angles_rad, moments.top_harmonic)
     floor = 1 + MODEL_ERROR * moments.signal
     count = nodes.weights.sum()
     freedom = np.maximum(count - moments.degrees - 1, count / 2)
     rough = np.maximum(nodes.scatter / count, floor)
     curve = fit_curve(moments, basis, nodes.weights, nodes.values, rough)
-    turning = derivative(moments.top) @ curve
+    turning = derivative(moments.top_harmonic) @ curve
     slopes = basis @ turning
-    bend = basis @ (derivative(moments.top) @ turning) * (nodes.spread / nodes.weights / 2)[:, None]
+    bend = (
+        basis
+        @ (derivative(moments.top_harmonic) @ turning)
+        * (nodes.spread / nodes.weights / 2)[:, None]
+    )
+    residual = nodes.values - basis @ curve
     squares = (
         nodes.scatter
-        + nodes.weights @ np.square(nodes.values - basis @ curve)
+        + nodes.weights @ np.square(residual)
         + nodes.spread @ np.square(slopes)
         - 2 * (slopes * nodes.cross).sum(axis=0)
     )
     variance = np.maximum(squares / freedom, floor)
-    pooled = Pooled(nodes.angles_rad, basis, nodes.weights, nodes.values - bend, slopes, variance)
+    pooled = Pooled(
+        nodes.angles_rad, basis, nodes.weights, nodes.values - bend, residual, slopes, variance
+    )
     return Model(curve, moments.top, variance, nodes.angles_rad, nodes.weights), pooled
 
 
@@ -111,7 +124,7 @@ def refit(moments: Moments, model: Model, basis: FloatArray, values: FloatArray)
 def moved(moments: Moments, model: Model, warp: FloatArray, values: FloatArray) -> Model:
     """Warp the model's nodes, and fit the curve to their values there."""
     angles_rad = apply_warp(model.angles_rad, warp, moments.top)
-    basis = harmonics(angles_rad, moments.top)
+    basis = harmonics(angles_rad, moments.top_harmonic)
     return refit(moments, replace(model, angles_rad=angles_rad), basis, values)
 
 
@@ -129,14 +142,16 @@ def model_at(moments: Moments, angles_rad: FloatArray, weights: FloatArray | Non
     """Fit a model to views at given angles."""
     weights = np.ones(len(moments)) if weights is None else weights
     return advance(
-        moments, pool_angles(angles_rad, weights, moments.values, grid_size(moments.top)), False
+        moments,
+        pool_angles(angles_rad, weights, moments.values, grid_size(moments.top_harmonic)),
+        False,
     )
 
 
 def expect(moments: Moments, model: Model) -> Nodes:
     """Locate the views by the model's degrees, which may be fewer than those pooled."""
     located = moments if model.degree == moments.top else moments.up_to(model.degree)
-    chain = model.chain(grid_size(moments.top))
+    chain = model.chain(grid_size(moments.top_harmonic))
     return pool_posteriors(chain, located, moments.values)
 
 
@@ -147,7 +162,7 @@ def iterate(moments: Moments, model: Model, steps: int, tolerance: float = SETTL
     for step in range(steps):
         model = advance(moments, nodes, step % 2 == 0)
         nodes = expect(moments, model)
-        penalty = np.vdot(moments.precision * model.curve, model.curve)
+        penalty = 0 if moments.fan else np.vdot(moments.precision * model.curve, model.curve)
         cost = nodes.cost + np.log(model.variance).sum() + penalty / len(moments)
         scored.append(replace(model, score=-cost / 2))
         if step >= 3 and abs(scored[-1].score - scored[-3].score) < tolerance:
@@ -157,7 +172,7 @@ def iterate(moments: Moments, model: Model, steps: int, tolerance: float = SETTL
 
 def locate(moments: Moments, model: Model) -> FloatArray:
     """Give four rows: the views' angles, their spreads, their chances of being far off, costs."""
-    chain = model.chain(grid_size(model.degree))
+    chain = model.chain(grid_size(model.top_harmonic))
     located = moments if model.degree == moments.top else moments.up_to(model.degree)
 
     def block(rows: slice) -> FloatArray:

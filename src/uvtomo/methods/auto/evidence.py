@@ -13,9 +13,11 @@ class Evidence:
 
     Angles that were searched for come with that ``search``, and with each view's chance of being
     ``far`` off. Angles that were kept come with the rms warp by which the views would move them.
+    The fit may have seen only the means of each ``run`` frames.
     """
 
     fit: Fit
     search: Search | None = None
     far: FloatArray | None = None
     asked_warp_rad: float = 0.0
+    run: int = 1

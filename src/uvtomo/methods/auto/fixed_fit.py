@@ -18,7 +18,8 @@ from uvtomo.model.solution import Solution
 from uvtomo.sampling.frames import not_far_off
 
 FITTED_VIEWS = 2000  # More would not move the centre by a hundredth of a pixel.
-ROUNDS = 6
+ROUNDS = 12
+SETTLED_SPREAD = 1e-3
 SETTLED_PX, SETTLED_WEIGHT = 0.02, 0.3  # The last round changes the axis and any weight by less.
 JUNK_COST = 4.0  # Times the usual cost: a view that misses by twice as much as the others,
 JUNK_CONTRAST = 0.05  # and by this share of what tells one view from another.
@@ -35,13 +36,14 @@ def fit_fixed(window: Window, find_centre: bool) -> Solution[Evidence]:
     for attempt in range(ROUNDS):
         window = moved
         basis, moments = window.measure(SEARCH_DEGREE)
-        nodes = pool_angles(fitted_rad, weights, moments.values, em.grid_size(moments.top))
+        nodes = pool_angles(fitted_rad, weights, moments.values, em.grid_size(moments.top_harmonic))
         step = joint_step(window, basis, moments, nodes, find_centre)
         model = step.model
         previous, weights = weights, discount(_costs(moments, model, fitted_rad))[0]
-        moved = window.with_flaws(np.r_[step.flaws[0], window.hardening])
+        moved = window.with_flaws(np.r_[step.flaws[:2], window.hardening])
         settled = attempt >= 2 or np.allclose(weights, previous, atol=SETTLED_WEIGHT)
-        if settled and abs(moved.geometry.centre - window.geometry.centre) < SETTLED_PX:
+        centre_px, spread = np.abs(moved.flaws - window.flaws)[:2]
+        if settled and centre_px < SETTLED_PX and spread < SETTLED_SPREAD:
             break
     warp_rad = _asked_warp_rad(moved, fitted_rad, weights, step)
 

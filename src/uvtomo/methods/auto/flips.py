@@ -21,9 +21,10 @@ def flipped_starts(moments: Moments, model: em.Model) -> list[FloatArray]:
     angles_rad = em.locate(moments, model)[0]
     nodes = (angles_rad % np.pi * NODES / np.pi).astype(int) % NODES
     root = np.sqrt(np.bincount(nodes, minlength=NODES) + 1e-3)[:, None]
-    basis = harmonics((np.arange(NODES) + 0.5) * np.pi / NODES, model.degree)
+    grid_rad = (np.arange(NODES) + 0.5) * np.pi / NODES
+    basis = harmonics(grid_rad, model.degree)
     odd = moments.halves[1]
-    values = (basis @ model.curve / np.sqrt(model.variance))[:, odd] * root
+    values = (model.at(grid_rad) / np.sqrt(model.variance))[:, odd] * root
     q = np.linalg.qr(basis[:, by_parity(model.degree)[1]] * root)[0]
     # Entry (i, j) is what nodes i and j add together to the power that consistency explains.
     coupling = sum(

@@ -8,11 +8,12 @@ import numpy as np
 from scipy import fft
 
 from uvtomo.arrays import TURN, BoolArray, ComplexArray, FloatArray, IntArray, blocks
-from uvtomo.imaging.ring_fit import fit_rings, spoke_spectra
+from uvtomo.imaging.ring_fit import fit_rings
 from uvtomo.imaging.ring_sums import sum_rings
 from uvtomo.methods.auto.em import smooth_density
 from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK, Chain
 from uvtomo.methods.auto.window import Window
+from uvtomo.model.geometry import Beam
 from uvtomo.operators.spokes import view_spectra
 from uvtomo.statistics import robust_std
 from uvtomo.threads import parallel_map
@@ -26,8 +27,14 @@ JUNK_SPREADS, JUNK_SHARE, JUNK_CONTRAST = 8, 0.5, 0.02
 class Reference:
     """The object that centred ``views[view, row, column]`` at these angles imply."""
 
-    def __init__(self, views: FloatArray, angles_rad: FloatArray) -> None:
-        sums = [sum_rings([(row, angles_rad)], views.shape[2]) for row in views.swapaxes(0, 1)]
+    def __init__(self, views: FloatArray, angles_rad: FloatArray, beam: Beam) -> None:
+        # Each ring is two real series: of a view, and of its mirror image. In a parallel beam the
+        # second is the first, half a turn on. In a fan they are fitted apart, and vary faster.
+        width = views.shape[2]
+        reach = int(width / (1 - abs(np.sin(beam.fan_angles_rad(np.array(width / 2))))))
+        sides = [views, views[..., ::-1]] if beam.diverges else [views]
+        rows = [row for side in sides for row in side.swapaxes(0, 1)]
+        sums = [sum_rings([(row, angles_rad)], reach, not beam.diverges) for row in rows]
         fits = [fit_rings(row) for row in sums]
         self.length = sums[0].length
         series = np.array([fit.coefficients for fit in fits])
@@ -40,16 +47,19 @@ class Reference:
         kept = (slice(None), slice(1, self.rings + 1), slice(min(top + 1, spokes)))
 
         def on_grid(coefficients: ComplexArray) -> FloatArray:
-            half = np.hstack([spoke_spectra(row, spokes) for row in coefficients[kept]])
-            return np.ascontiguousarray(np.vstack([half, half.conj()]), np.complex64).view(
-                np.float32
+            ahead = fft.irfft(coefficients[kept], 2 * spokes, norm="forward")
+            ahead, behind = (
+                np.split(ahead, 2) if beam.diverges else (ahead, np.roll(ahead, spokes, 2))
             )
+            spectra = ((ahead + behind) / 2 + 0.5j * (ahead - behind)).reshape(-1, 2 * spokes)
+            return np.ascontiguousarray(spectra.T, np.complex64).view(np.float32)
 
+        variance = variance.reshape(len(sides), views.shape[1], -1).mean(axis=0)
         self.variance = np.repeat(variance[kept[:2]].ravel(), 2)
         self.means, self.slopes = on_grid(series), on_grid(series * (1j * orders))
         density = smooth_density(angles_rad, None, 2 * spokes)
         self.chain = Chain(self.means, self.slopes, self.variance, density)
-        frequencies = np.tile(np.arange(1, self.rings + 1) / self.length, len(fits))
+        frequencies = np.tile(np.arange(1, self.rings + 1) / self.length, views.shape[1])
         self.per_pixel = (-1j * TURN * frequencies).astype(np.complex64)
 
     def match(self, window: Window) -> FloatArray:

@@ -11,21 +11,18 @@ from scipy.sparse import csgraph
 
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto.moments import Moments
+from uvtomo.ordering.components import denoised_components
 
 LANDMARKS = 600  # The eigenvectors of so many take a few hundredths of a second.
 CONNECTED = 0.8  # The share of the views that the largest piece of the graph must hold.
-WHITENED_ABOVE = 10  # Times the noise's power. Whitening a weaker component would raise the noise.
 LONGEST_EDGE = 5  # In squared reaches of its ends; its weight is then 5e-5.
 
 
 def embed(moments: Moments, whitening: float, neighbours: int) -> tuple[FloatArray, FloatArray]:
-    """Order the first ``LANDMARKS`` views; give their angles, and weight 0 to any left out.
-
-    ``whitening`` runs from 0, where coarse shape decides similarity, to 1, where fine detail
-    counts as much.
-    """
+    """Order the first ``LANDMARKS`` views; give their angles, and weight 0 to any left out."""
     even, odd = (
-        _denoise(moments.values[:, half], whitening)[:LANDMARKS] for half in moments.halves
+        denoised_components(moments.values[:, half], whitening)[:LANDMARKS]
+        for half in moments.halves
     )
     lengths = np.square(even).sum(axis=1) + np.square(odd).sum(axis=1)
     signed = odd @ odd.T
@@ -51,14 +48,6 @@ def evenly_ranked(angles_rad: FloatArray) -> FloatArray:
     """Spread the views and their mirrors evenly, keeping their order."""
     ranks = np.argsort(np.argsort(angles_rad % np.pi))
     return (ranks + 0.5) * np.pi / len(ranks) + np.pi * (angles_rad // np.pi)
-
-
-def _denoise(values: FloatArray, whitening: float) -> FloatArray:
-    """Wiener-filter the principal components."""
-    values = values.astype(np.float64)
-    power, axes = np.linalg.eigh(values.T @ values / len(values))
-    signal = np.maximum(power - (1 + np.sqrt(values.shape[1] / len(values))) ** 2, 1e-6)
-    return values @ axes * (signal / (signal + 1) * (signal + WHITENED_ABOVE) ** (-whitening / 2))
 
 
 def _affinity(distances: FloatArray, neighbours: int) -> FloatArray:

@@ -1,45 +1,27 @@
 """Views as polynomial moments, in which the consistency of a sinogram is simple to state.
 
 The m-th moment of a view is a trigonometric polynomial in θ, of degree at most m and of m's
-parity (Helgason and Ludwig). The polynomials are orthonormal on the detector's own samples, so
-white noise stays white.
+parity (Helgason and Ludwig).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
 
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
+from uvtomo.methods.auto.fan_curve import Fan, FanSystem, Subspaces
 from uvtomo.methods.auto.harmonics import by_parity, orders, sines
+from uvtomo.methods.auto.polynomials import polynomials
 
-UNSEEN_STD = 30.0  # Times the noise. It keeps a thirtieth of what lies outside the window.
 STRONG = 20  # Mean power over the noise's, above which a neighbour graph holds together.
 COLOURED = 1.5  # Variance over the white noise's, above which the signal is measured again.
 VIEWS_PER_DEGREE = 3  # Degree m has m + 1 unknowns a column.
 DEGREES_PER_PX = 0.8  # Of the radius. Higher polynomials swing between the outer samples.
 PRIOR_WIDTH = 2.5  # A column's harmonics then add up to about its power.
 MIRROR = 0
-
-
-@lru_cache(maxsize=8)
-def polynomials(radius: int, degree: int, unseen: int = 0) -> FloatArray:
-    """Orthonormal polynomials on the samples −radius … radius, a column a degree (Arnoldi).
-
-    ``unseen`` more samples on each side count as very noisy, which keeps the polynomials small
-    there. The moments then stay consistent although the object reaches into them.
-    """
-    position = np.arange(-radius - unseen, radius + unseen + 1) / (radius + unseen)
-    std = np.pad(np.ones(2 * radius + 1), unseen, constant_values=UNSEEN_STD)
-    basis = np.empty((degree + 1, len(position)))
-    basis[0] = std / np.linalg.norm(std)
-    for m in range(degree):
-        following = position * basis[m]
-        for _ in range(2):
-            following -= (basis[: m + 1] @ following) @ basis[: m + 1]
-        basis[m + 1] = following / np.linalg.norm(following)
-    return basis.T[unseen : unseen + 2 * radius + 1]
 
 
 @dataclass(frozen=True)
@@ -50,7 +32,8 @@ class Moments:
     and is left out, so a constant added to a view changes nothing. Even columns have their
     mean removed. ``signal`` is each column's power above the noise, and ``mean`` what was
     removed. ``hints_rad`` are rough angles of the views, where the user has them. A curve
-    fitted to them has n-fold ``symmetry``, or is even in θ if that is ``MIRROR``.
+    fitted to them has n-fold ``symmetry``, or is even in θ if that is ``MIRROR``. Rays that
+    diverge come with their ``fan``. For a film, in order, ``pace_rad`` is the mean step.
     """
 
     values: FloatArray
@@ -59,6 +42,8 @@ class Moments:
     mean: FloatArray
     hints_rad: FloatArray | None = None
     symmetry: int = 1
+    fan: Fan | None = None
+    pace_rad: float = 0.0
 
     def __len__(self) -> int:
         return len(self.values)
@@ -67,6 +52,11 @@ class Moments:
     def top(self) -> int:
         """The highest degree."""
         return int(self.degrees.max())
+
+    @cached_property
+    def top_harmonic(self) -> int:
+        """The highest harmonic of a consistent curve."""
+        return self.top if self.fan is None else self.fan.top_harmonic(self.top)
 
     @cached_property
     def halves(self) -> tuple[slice, slice]:
@@ -89,6 +79,23 @@ class Moments:
             own = allowed[functions, None]
             share[functions] *= np.maximum(own, 1e-12) / max(own.mean(), 0.1)
         return 1 / (share * self.signal)
+
+    def fan_systems(
+        self, basis: FloatArray, weights: FloatArray, variance: FloatArray
+    ) -> Iterator[tuple[slice, FanSystem]]:
+        """Yield each detector row's columns, and the equations of its curve in a fan beam."""
+        for row, subspaces in self._subspaces:
+            yield row, FanSystem(subspaces, basis, weights, variance[row], self.symmetry == MIRROR)
+
+    @cached_property
+    def _subspaces(self) -> list[tuple[slice, Subspaces]]:
+        assert self.fan is not None
+        count, fold = len(self.degrees) // self.top, max(self.symmetry, 1)
+        rows = [slice(row, None, count) for row in range(count)]
+        return [
+            (row, self.fan.subspaces(self.degrees[row], self.signal[row], len(self), fold))
+            for row in rows
+        ]
 
     @property
     def is_strong(self) -> bool:
@@ -146,12 +153,16 @@ class MomentBasis:
 
     def views(self, values: FloatArray) -> FloatArray:
         """Give the smooth views that have these moments."""
+        return self.profiles(values) + self.mean
+
+    def profiles(self, values: FloatArray) -> FloatArray:
+        """Give the smooth profiles that add these values to the moments."""
         table = values.reshape(len(values), -1, len(self.noise)).astype(np.float32) * self.noise
         gram = self.polynomials.T @ self.polynomials
         inverse = np.linalg.solve(
             gram + 1e-3 * np.eye(len(gram), dtype=np.float32), self.polynomials.T
         )
-        return np.stack([row.T @ inverse for row in table.T], axis=1) + self.mean
+        return np.stack([row.T @ inverse for row in table.T], axis=1)
 
 
 def _signal_power(values: FloatArray, degrees: IntArray) -> FloatArray:

@@ -32,7 +32,7 @@ class Nodes:
 def locate_rows(chain: Chain, moments: Moments, rows: slice) -> Posterior:
     """Compute the posterior of a block of views."""
     hints_rad = None if moments.hints_rad is None else moments.hints_rad[rows]
-    return chain.locate(moments.values[rows], hints_rad)
+    return chain.locate(moments.values[rows], hints_rad, moments.pace_rad)
 
 
 def pool_posteriors(chain: Chain, located: Moments, pooled: FloatArray) -> Nodes:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray, wrap
+from uvtomo.methods.auto.forward import forward_backward
 from uvtomo.methods.auto.harmonics import even_grid
 
 VIEWS_PER_BLOCK = 500  # Their posteriors stay in the processor's cache.
@@ -59,20 +60,23 @@ class Chain:
         constant = np.square(means) @ (1 / variance) + np.log(stiffness * piece_variance)
         self.precision = (1 / variance).astype(np.float32)
         self.means = (means / variance).T.astype(np.float32)
-        self.constant = (np.log(density) - constant / 2).astype(np.float32)
+        self.constant = (-constant / 2).astype(np.float32)
+        self.log_density = np.log(density).astype(np.float32)
         self.slopes = (slopes / variance / stiffness[:, None]).T.astype(np.float32)
         self.overlap = np.vecdot(means, self.slopes.T).astype(np.float32)
         self.stiffness = stiffness.astype(np.float32)
 
-    def locate(self, values: FloatArray, hints_rad: FloatArray | None = None) -> Posterior:
-        """Compute the posterior of a block of views, which rough angles may inform."""
+    def locate(
+        self, values: FloatArray, hints_rad: FloatArray | None = None, pace_rad: float = 0.0
+    ) -> Posterior:
+        """Compute the posterior of a block of views, given any rough angles, or a film's pace."""
         values = values - self.origin
         offsets = values @ self.slopes
         offsets -= self.overlap
         logits = offsets * offsets
         logits *= self.stiffness / 2
         logits += values @ self.means
-        logits += self.constant
+        logits += self.constant if pace_rad else self.constant + self.log_density
         if hints_rad is not None:
             apart = (hints_rad % TURN).astype(np.float32)[:, None] - even_grid(self.size).astype(
                 np.float32
@@ -82,8 +86,11 @@ class Chain:
         logits -= peak[:, None]
         # Without the floor, subnormal numbers would slow the products that follow.
         odds = np.exp(np.maximum(logits, -30, out=logits), out=logits)
-        total = odds @ np.ones(self.size, dtype=np.float32)
-        odds *= (1 / total)[:, None]
+        if pace_rad:
+            odds, total = forward_backward(odds, pace_rad)
+        else:
+            total = odds @ np.ones(self.size, dtype=np.float32)
+            odds *= (1 / total)[:, None]
         costs = np.square(values) @ self.precision - 2 * (peak + np.log(total))
         reach = np.float32(2 * TURN / self.size)
         return Posterior(

@@ -12,9 +12,9 @@ from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.hardening import bends, harden, prior_precision
 from uvtomo.methods.auto.moments import MomentBasis, Moments
-from uvtomo.methods.auto.nodes import Nodes
-from uvtomo.methods.auto.warp import warp_equations, warp_modes
-from uvtomo.methods.auto.window import Window
+from uvtomo.methods.auto.nodes import Nodes, pool_angles
+from uvtomo.methods.auto.warp import apply_warp, warp_equations, warp_modes
+from uvtomo.methods.auto.window import EDGE_PX, Window
 
 CENTRE_CHI2 = 16.0  # 4σ.
 HARDENING_CHI2 = 50.0  # For four terms; chance reaches it once in 10⁹.
@@ -22,8 +22,10 @@ MAX_MISFIT, MAX_VARIANCE = 1.3, 1.2  # Simulated views stay under these; 1 is wh
 # A wider window is taken only if it fixes the warp this well, and leaves this share of the misfit.
 MAX_WARP_STD_RAD, WIDER_MISFIT = 0.02, 0.55
 MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
-LONGEST_STEP_RAD = 0.025  # It moves the rim by one period of a polynomial of the top degree.
-STEPS = 12
+LONGEST_PHASE_RAD = 0.8  # That one step may turn the top harmonic by; its sine is then 10% short.
+LONGEST_STEP_RAD = 0.025  # Past degree 32 the top harmonics are weak, and allow as much as there.
+HARDENING_DEGREE = 12  # Fewer moments cannot tell hardening from a warp.
+STEPS, STEPS_IN_ORDER = 12, 3  # At most, at each degree.
 SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
 
 
@@ -33,6 +35,7 @@ class Step:
 
     ``values`` are the nodes' values after the step. ``misfit``
     compares what spills past consistency with the noise; it is about 1 for ideal views.
+    ``asked_spread`` is the beam's spread that would fit best, and its standard deviation.
     """
 
     model: em.Model
@@ -41,6 +44,8 @@ class Step:
     warp_covariance: FloatArray
     flaws: FloatArray
     misfit: float
+    spill: FloatArray
+    asked_spread: tuple[float, float]
 
     @property
     def ideal(self) -> bool:
@@ -66,29 +71,36 @@ class Fit:
 
 
 def joint_step(
-    window: Window, basis: MomentBasis, moments: Moments, nodes: Nodes, find_centre: bool
+    window: Window,
+    basis: MomentBasis,
+    moments: Moments,
+    nodes: Nodes,
+    find_centre: bool,
+    odd: bool = False,
 ) -> Step:
     """Take one Gauss–Newton step, in which a flaw that is not significant returns to zero."""
     model, pooled = em.maximise(moments, nodes)
     # Flaws are predicted from the curve: taken from the views, they would fit the noise in them.
     smooth = basis.views(model.at(nodes.angles_rad))
-    profiles = (np.gradient(smooth, axis=2), *bends(harden(smooth, window.hardening)))
+    slopes = np.gradient(smooth, axis=2)
+    opening = _opening(window, slopes, basis.profiles(pooled.slopes))
+    profiles = (slopes, -opening, *bends(harden(smooth, window.hardening)))
     effects = np.stack([basis.change(profile) for profile in profiles], axis=2)
-    equations = warp_equations(moments, pooled, effects)
+    equations = warp_equations(moments, pooled, effects, odd)
     misfit = float(np.mean(equations.spill / model.variance))
 
     modes = len(equations.gradient) - len(profiles)
-    centre, hardening = slice(modes, modes + 1), slice(modes + 1, None)
+    centre, spread, hardening = slice(modes, modes + 1), modes + 1, slice(modes + 2, None)
     matrix = equations.matrix + np.diag(
-        np.r_[np.zeros(modes), 1e-4, np.ones_like(window.hardening)]
+        np.r_[np.zeros(modes), 1e-4, 1, np.ones_like(window.hardening)]
     )
     prior = prior_precision()
     matrix[hardening, hardening] += prior
-    gradient = equations.gradient - np.r_[np.zeros(modes + 1), prior @ window.hardening]
+    gradient = equations.gradient - np.r_[np.zeros(modes + 2), prior @ window.hardening]
     present, step = np.r_[np.zeros(modes), window.flaws], np.zeros(len(matrix))
     free = np.ones(len(matrix), dtype=bool)
-    free[centre] = find_centre
-    free[hardening] = window.unseen_px <= 2
+    free[centre], free[spread] = find_centre, window.find_spread
+    free[hardening] = window.unseen_px <= EDGE_PX and moments.top >= HARDENING_DEGREE
     step[hardening] = -present[hardening] * ~free[hardening]
     # Only ideal views are likely to have their axis exactly on the middle column.
     tests = [(hardening, HARDENING_CHI2), (centre, CENTRE_CHI2 * (misfit < 2 * MAX_MISFIT))]
@@ -106,19 +118,37 @@ def joint_step(
         if not weak:
             break
         free[weak[0]], step[weak[0]] = False, -present[weak[0]]
+    spread_variance, asked = covariance[spread, spread], total[spread]
+    if not window.find_spread:
+        spread_variance = 1 / (
+            matrix[spread, spread] - matrix[spread] @ covariance @ matrix[spread]
+        )
+        asked += spread_variance * (gradient[spread] - matrix[spread] @ solution)
     # Far from the optimum the linear model is poor, and a long step can tear the circle.
-    length = np.sqrt(np.square(solution[:modes]).sum() / 2)
-    if length > LONGEST_STEP_RAD:
-        solution *= LONGEST_STEP_RAD / length
-        total = present + solution
+    length = np.sqrt(np.square(solution[:modes]).sum() / 2 + np.square(solution[spread]) / 4)
+    solution /= max(length / max(LONGEST_STEP_RAD, LONGEST_PHASE_RAD / moments.top), 1)
+    corrections = solution[modes:].copy()
+    corrections[1] = 0  # Another spread changes the model, and not the views.
     return Step(
         model=model,
-        values=pooled.values + effects @ solution[modes:],
+        values=pooled.values + effects @ corrections,
         warp=solution[:modes],
         warp_covariance=covariance[:modes, :modes],
-        flaws=total[modes:],
+        flaws=(present + solution)[modes:],
         misfit=misfit,
+        spill=equations.spill,
+        asked_spread=(float(asked), float(np.sqrt(abs(spread_variance)))),
     )
+
+
+def _opening(window: Window, by_column: FloatArray, by_angle: FloatArray) -> FloatArray:
+    """Differentiate views by the beam's spread, from their slopes in the column and the angle."""
+    beam, columns = window.geometry.beam, np.arange(-window.radius, window.radius + 1.0)
+    fan_rad = beam.fan_angles_rad(columns)
+    cos = np.cos(fan_rad)
+    by_offset = (by_column - by_angle * beam.curvature * cos**2) / cos**3
+    turning = columns * cos**2 * 2 / window.geometry.width
+    return (turning * (by_angle - by_offset * columns * np.sin(fan_rad))).astype(np.float32)
 
 
 def _movement_rad(before: em.Model, after: em.Model) -> float:
@@ -140,14 +170,31 @@ def refine(
     for _ in range(STEPS):
         previous = model
         step = joint_step(window, basis, moments, em.expect(moments, model), find_centre)
-        model = em.moved(moments, step.model, step.warp, step.values)
         if (step.flaws != window.flaws).any():
             window = window.with_flaws(step.flaws)
             moments = window.measure(degree, basis)[1]
+        model = em.moved(moments, step.model, step.warp, step.values)
         moments = moments.above(model.variance)
         if _movement_rad(previous, model) < SETTLED * step.warp_std_rad(angles_rad).mean():
             break
     return Fit(window, moments, model, step)
+
+
+def refine_in_order(
+    window: Window, angles_rad: FloatArray, degrees: list[int], find_centre: bool
+) -> tuple[Window, FloatArray]:
+    """Unwarp angles that are in the right order, and fit the flaws. No view moves alone."""
+    weights = np.ones(len(angles_rad))
+    for degree in degrees:
+        for _ in range(STEPS_IN_ORDER):
+            basis, moments = window.measure(degree)
+            nodes = pool_angles(
+                angles_rad, weights, moments.values, em.grid_size(moments.top_harmonic)
+            )
+            step = joint_step(window, basis, moments, nodes, find_centre, odd=True)
+            window = window.with_flaws(step.flaws)
+            angles_rad = apply_warp(angles_rad, step.warp, moments.top, odd=True)
+    return window, angles_rad
 
 
 def refine_in_best_window(

@@ -10,6 +10,7 @@ from scipy import ndimage
 from uvtomo.arrays import BoolArray, FloatArray, wrap
 from uvtomo.methods.auto.refine import MEASURED_INFLATION, Step
 from uvtomo.methods.auto.warp import warp_modes
+from uvtomo.model.geometry import Geometry
 from uvtomo.sampling.frames import align_angles
 from uvtomo.statistics import robust_size
 
@@ -17,10 +18,11 @@ TREND_DEGREE = 3
 FITTED_VIEWS = 20_000
 
 
-def near_initial(angles_rad: FloatArray, used: BoolArray, initial_rad: FloatArray) -> FloatArray:
-    """Move angles to the frame of the rough ones, and to the turn that each of those is on."""
-    alignment = align_angles(angles_rad[used], initial_rad[used])
-    return initial_rad + wrap(alignment.apply(angles_rad) - initial_rad)
+def turned_onto(geometry: Geometry, used: BoolArray, rough_rad: FloatArray) -> Geometry:
+    """Move a geometry to the frame of rough angles, and to the turn that each of those is on."""
+    alignment = align_angles(geometry.angles_rad[used], rough_rad[used])
+    geometry = geometry.turned(alignment.sign, alignment.offset_rad)
+    return geometry.at(rough_rad + wrap(geometry.angles_rad - rough_rad))
 
 
 def blend(

@@ -1,7 +1,7 @@
 """Finding the right circle: several kinds of start, all run to one degree and scored alike."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from uvtomo.methods.auto.mirror_graph import embed, evenly_ranked
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.nodes import pool_angles
 from uvtomo.methods.auto.posterior import OUTLIER_FACTOR
+from uvtomo.methods.auto.warp import apply_warp, warp_equations
 from uvtomo.methods.auto.window import DEGREE, Window
+from uvtomo.ordering.tour import TOUR_VIEWS, Tour
 from uvtomo.sampling.frames import angle_errors_rad
 from uvtomo.statistics import widest_gap
 
@@ -25,6 +27,9 @@ SAME_SCORE = 0.06  # to within this, in the log likelihood of one view.
 FIRST_DEGREES = (3, 4, 2, 5, 3, 8)  # Of the random starts, in turn.
 NOISE_SLACK = 0.06  # The share by which a right model's variance may pass the noise's.
 SAME_MODEL, FINALISTS = 0.93, 3  # Models that agree on more of the views are one.
+CONFIRMING_STARTS = 2  # Once a model follows the tour, one start of another kind checks it.
+FEWEST_TOUR_VIEWS = 36  # Views more than 10° apart are often no more alike than any two.
+MAX_DETOUR = 1.2  # Right orders give about 1.
 RIVAL_LOG_ODDS = 4.0  # 50 to 1.
 FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
 OPEN_GAP_RAD = np.radians(25)  # 100 views leave so wide a gap once in 30,000 draws.
@@ -51,23 +56,33 @@ def from_rough(moments: Moments, angles_rad: FloatArray, first: int) -> em.Model
     return model
 
 
-def from_order(moments: Moments, angles_rad: FloatArray, weights: FloatArray) -> em.Model:
-    """Start from angles of the first views that are in the right order, however warped."""
+def from_order(
+    moments: Moments, angles_rad: FloatArray, weights: FloatArray, odd: bool = False
+) -> em.Model:
+    """Start from angles of the first views that are in the right order, however warped.
+
+    An order that did not use the mirror images may also be warped by ``odd`` harmonics.
+    """
     ordered = moments.take(slice(len(angles_rad)))
-    for degree in ladder(4, moments.top):
+    for degree in ladder(4, min(moments.top, SEARCH_DEGREE // (1 + odd))):
         low = ordered.up_to(degree)
         for _ in range(3):
-            nodes = pool_angles(angles_rad, weights, low.values, em.grid_size(degree))
-            moves = em.advance(low, nodes, warp=True).angles_rad - nodes.angles_rad
-            angles_rad = angles_rad + np.interp(angles_rad, nodes.angles_rad, moves, period=TURN)
+            nodes = pool_angles(angles_rad, weights, low.values, em.grid_size(low.top_harmonic))
+            equations = warp_equations(low, em.maximise(low, nodes)[1], odd=odd)
+            step = np.linalg.solve(equations.matrix, equations.gradient)
+            angles_rad = apply_warp(angles_rad, step, degree, odd)
     return em.iterate(moments, em.model_at(ordered, angles_rad, weights), STEPS)
 
 
-def starts(detailed: Moments, moments: Moments, rng: np.random.Generator) -> Iterator[em.Model]:
+def starts(
+    detailed: Moments, moments: Moments, tour: Tour | None, rng: np.random.Generator
+) -> Iterator[em.Model]:
     """Yield one fitted model after another: from rough angles if there are any, else blindly."""
     if moments.hints_rad is not None:
         yield from (from_rough(moments, moments.hints_rad, first) for first in (4, 8))
         return
+    if tour is not None:
+        yield from_order(moments, tour.angles_rad(), np.ones(len(tour)), odd=True)
 
     def from_graph(whitening: float, neighbours: int, even: bool) -> em.Model:
         angles_rad, weights = embed(detailed, whitening, neighbours)
@@ -84,6 +99,21 @@ def starts(detailed: Moments, moments: Moments, rng: np.random.Generator) -> Ite
 def agreement(first_rad: FloatArray, second_rad: FloatArray) -> float:
     """Give the share of views that two solutions put at nearly the same angle."""
     return float(np.mean(np.abs(angle_errors_rad(first_rad, second_rad)) < SAME_ANGLE_RAD))
+
+
+def tour_of(window: Window) -> Tour | None:
+    """Order the window's first views, if they are strong enough and many enough for that."""
+    few = replace(window, indices=window.indices[:TOUR_VIEWS])
+    if len(few.indices) < FEWEST_TOUR_VIEWS or not few.measure(SEARCH_DEGREE)[1].is_strong:
+        return None
+    return Tour.through(few.read(few.indices) / window.views.noise[:, None])
+
+
+def follows(tour: Tour, angles_rad: FloatArray) -> bool:
+    """Say whether angles put the first views in the order that the tour found without a model."""
+    angles_rad = angles_rad[: len(tour)] % TURN
+    ranks = np.argsort([tour.order, np.argsort(angles_rad)]) * TURN / len(tour)
+    return agreement(*ranks) > SAME_MODEL and tour.detour(angles_rad) < MAX_DETOUR
 
 
 def is_open(angles_rad: FloatArray) -> bool:
@@ -117,18 +147,20 @@ class Search:
     window: Window
     detailed: Moments
     rng: np.random.Generator
+    tour: Tour | None = None
     models: list[em.Model] = field(default_factory=list)
     decisive: bool = False
+    confirmed: bool = False
 
     @classmethod
-    def of(cls, window: Window, rng: np.random.Generator) -> "Search":
+    def of(cls, window: Window, rng: np.random.Generator, tour: Tour | None) -> "Search":
         """Measure a window's views, to search them."""
-        return cls(window, window.measure(DEGREE)[1], rng)
+        return cls(window, window.measure(DEGREE)[1], rng, tour)
 
     def __post_init__(self) -> None:
         sample = self.detailed.take(slice(SEARCH_VIEWS))
-        self.moments = sample.up_to(SEARCH_DEGREE)
-        self._starts = starts(sample, self.moments, self.rng)
+        self.moments = sample.up_to(SEARCH_DEGREE if sample.fan is None else SEARCH_DEGREE // 2)
+        self._starts = starts(sample, self.moments, self.tour, self.rng)
 
     @property
     def best(self) -> em.Model:
@@ -145,6 +177,8 @@ class Search:
         while len(self.models) < limit:
             if self.decisive and len(self.moments) >= FEW_VIEWS:
                 break
+            if self.confirmed and len(self.models) >= min(CONFIRMING_STARTS, limit // 2):
+                break
             if len(self.models) >= 2 * hits and self.hits >= hits:
                 break
             if (model := next(self._starts, None)) is None:
@@ -158,9 +192,14 @@ class Search:
         return self._add(model)
 
     def adopt(self, angles_rad: FloatArray) -> "Search":
-        """Take angles that are already right as a start."""
-        model = em.iterate(self.moments, em.model_at(self.moments, angles_rad[:SEARCH_VIEWS]), 4)
+        """Take angles of the first views that are already right as a start."""
+        known = self.moments.take(slice(len(angles_rad)))
+        model = em.iterate(self.moments, em.model_at(known, angles_rad[: len(known)]), 4)
         return self._add(model)
+
+    def angles_rad(self) -> FloatArray:
+        """Locate the views on the best model."""
+        return em.locate(self.moments, self.best)[0]
 
     def rival_agreement(self) -> float:
         """Give the least that a model which is as likely as the best agrees with it."""
@@ -174,11 +213,11 @@ class Search:
         """Try repairs of the best model, then let all the views judge those that are left level."""
         if self.decisive:
             return self.best
-        if self.moments.hints_rad is None:
+        if self.moments.hints_rad is None and self.moments.fan is None and not self.confirmed:
             for start_rad in flipped_starts(self.moments, self.best):
                 self._add(from_rough(self.moments, start_rad, 8))
         moments = self.detailed.up_to(self.moments.top)
-        if len(moments) == len(self.moments):
+        if len(moments) == len(self.moments) or self.confirmed:
             return self.best
         finalists: list[tuple[em.Model, FloatArray]] = []
         for model in self.models[: self.hits]:
@@ -192,4 +231,5 @@ class Search:
         self.models = sorted([*self.models, model], key=lambda model: -model.score)
         if model is self.best:
             self.decisive = is_decisive(self.moments, model)
+            self.confirmed = self.tour is not None and follows(self.tour, self.angles_rad())
         return self

@@ -6,6 +6,7 @@ import numpy as np
 
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.axis import contradicted_centre, search_centres
+from uvtomo.methods.auto.beam import search_fan
 from uvtomo.methods.auto.centre_guesses import centred_by_mass, without_sinusoid
 from uvtomo.methods.auto.conventions import in_expected_frame
 from uvtomo.methods.auto.converge import converge
@@ -18,27 +19,41 @@ from uvtomo.model.solution import Solution
 
 def solve_auto(problem: Problem) -> Solution[Evidence]:
     """Estimate the geometry from the views, and from rough angles if there are any."""
+    solution = estimate(problem)
+    if problem.rough:
+        step, used = solution.evidence.fit.step, solution.used
+        angles_rad = blend(
+            solution.geometry.angles_rad, solution.std_rad, used, problem.start.angles_rad, step
+        )
+        solution = replace(solution, geometry=solution.geometry.at(angles_rad))
+    return in_expected_frame(problem, placed(problem, solution))
+
+
+def estimate(problem: Problem) -> Solution[Evidence]:
+    """Find the axis, the beam and every view's angle, with the uncertainty that is its own."""
     shifts = problem.find_shifts
     start = centred_by_mass(problem.views, problem.start) if shifts else problem.start
     fit_centre = problem.find_centre and not shifts
-    search = search_centres(problem, start, fit_centre).run()
+    search = search_centres(problem, start, fit_centre)
+    search = (
+        search_fan(problem, search if search.tour else search.run(), fit_centre) or search
+    ).run()
     rough_rad, _, _, costs = em.locate(search.detailed, search.winner())
     solution = converge(search.window, rough_rad, discount(costs)[0], fit_centre, shifts)
-
-    geometry, used, step = solution.geometry, solution.used, solution.evidence.fit.step
-    std_rad = np.hypot(solution.std_rad, step.warp_std_rad(geometry.angles_rad))
-    if problem.rough:
-        geometry = geometry.at(
-            blend(geometry.angles_rad, solution.std_rad, used, problem.start.angles_rad, step)
-        )
-    if shifts:
-        geometry = without_sinusoid(geometry, used, problem.find_centre)
     given_centre = not (problem.find_centre or shifts)
-    solution = replace(
+    return replace(
         solution,
-        geometry=geometry,
-        std_rad=std_rad,
         evidence=replace(solution.evidence, search=search),
         findings=tuple(contradicted_centre(problem, search)) if given_centre else (),
     )
-    return in_expected_frame(problem, solution)
+
+
+def placed(problem: Problem, solution: Solution[Evidence]) -> Solution[Evidence]:
+    """Add the uncertainty that the views share, and centre the shifts."""
+    geometry, evidence = solution.geometry, solution.evidence
+    std_rad = np.hypot(
+        solution.std_rad, np.median(evidence.fit.step.warp_std_rad(evidence.fit.model.angles_rad))
+    )
+    if problem.find_shifts:
+        geometry = without_sinusoid(geometry, solution.used, problem.find_centre)
+    return replace(solution, geometry=geometry, std_rad=std_rad)

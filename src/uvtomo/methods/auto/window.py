@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from uvtomo.arrays import FloatArray, IntArray
+from uvtomo.methods.auto.fan_curve import Fan
 from uvtomo.methods.auto.hardening import POWERS, soften
 from uvtomo.methods.auto.moments import MomentBasis, Moments, top_degree
 from uvtomo.model.geometry import Geometry
@@ -12,6 +13,8 @@ from uvtomo.model.views import Views
 from uvtomo.preprocess.field import reach_px
 
 DEGREE = 64  # Of the final fit, whose cost grows as its cube.
+FAN_DEGREE = 32  # For a fan, the cost grows as the sixth power.
+WIDEST_SPREAD = 1.0  # A beam that opens by 90°.
 MIN_RADIUS = 3
 EDGE_PX = 2  # A sample that just touches the edge may hide this much behind it.
 UNSEEN_SHARES = (0.04, 0.08, 0.16, 0.32)  # Of the radius, doubling up to a third.
@@ -32,15 +35,20 @@ class Window:
     unseen_px: int = 0
     hardening: FloatArray = field(default_factory=lambda: np.zeros(len(POWERS)))
     hints_rad: FloatArray | None = None
+    find_spread: bool = False
 
     @property
     def flaws(self) -> FloatArray:
-        """The axis's offset from the middle column, and then the hardening."""
-        return np.r_[self.geometry.centre - self.views.width // 2, self.hardening]
+        """The axis's offset from the middle column, the beam's spread, and then the hardening."""
+        offset = self.geometry.centre - self.views.width // 2
+        return np.r_[offset, self.geometry.spread, self.hardening]
 
     def with_flaws(self, flaws: FloatArray) -> "Window":
         centre = round(float(self.views.width // 2 + flaws[0]), 6)
-        return replace(self, geometry=self.geometry.about(centre), hardening=flaws[1:])
+        geometry = self.geometry.about(centre)
+        if self.find_spread:
+            geometry = geometry.opened(np.clip(flaws[1], -WIDEST_SPREAD, WIDEST_SPREAD))
+        return replace(self, geometry=geometry, hardening=flaws[2:])
 
     def read(self, indices: IntArray) -> FloatArray:
         """Read any views of the scan through this window, as they were measured."""
@@ -49,10 +57,14 @@ class Window:
     def measure(self, degree: int, basis: MomentBasis | None = None) -> tuple[MomentBasis, Moments]:
         """Take moments up to ``degree``, or as far as the window supports, or in a given basis."""
         profiles = soften(self.read(self.indices), self.hardening)
-        degree = top_degree(degree, len(self.indices), self.radius)
+        beam = self.geometry.beam
+        fan = Fan(beam, self.radius, self.unseen_px) if beam.diverges else None
+        degree = top_degree(
+            min(degree, FAN_DEGREE) if fan else degree, len(self.indices), self.radius
+        )
         basis = basis or MomentBasis(profiles, self.views.noise, degree, self.unseen_px)
         hints_rad = None if self.hints_rad is None else self.hints_rad[self.indices]
-        return basis, basis.moments(profiles, hints_rad)
+        return basis, replace(basis.moments(profiles, hints_rad), fan=fan)
 
     def tightened(self, angles_rad: FloatArray, weights: FloatArray) -> list["Window"]:
         """List the windows worth trying, the tightest first.

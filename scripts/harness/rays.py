@@ -1,0 +1,60 @@
+"""Test objects, and their views by marching along rays: a projector that is not the library's."""
+
+import numpy as np
+from scipy import ndimage
+from skimage import data, transform
+
+from uvtomo.arrays import TURN, FloatArray
+from uvtomo.io.images import load_image
+
+FINE = 2  # Objects are drawn on a grid this much finer than the detector.
+
+
+def draw_object(name: str, width: int, rng: np.random.Generator) -> FloatArray:
+    """Draw ``rock``, ``points``, the built-in ribosome or a picture, within the unit disc."""
+    size = FINE * width
+    y, x = (np.mgrid[:size, :size] - size // 2) / (size / 2)
+    if name in ("rock", "points"):
+        count = rng.integers(1, 6) if name == "points" else rng.integers(5, 40)
+        image = (name == "rock") * (np.hypot(x - 0.04, y / rng.uniform(0.7, 0.95)) < 0.93) * 1.0
+        for _ in range(count):
+            turn = np.exp(1j * rng.uniform(0, TURN, 2))
+            apart = (x + 1j * y - 0.6 * np.sqrt(rng.random()) * turn[0]) * turn[1]
+            a, b = rng.uniform(0.04, 0.15, 2)
+            density = rng.choice([0.8, 1.6] if name == "points" else [-0.45, 0.8, 1.6])
+            image += density * (np.hypot(apart.real / a, apart.imag / b) < 1)
+        return np.maximum(image, 0)
+    picture = load_image(name) if name == "builtin" else getattr(data, name)().astype(float)
+    picture = picture[..., :3].mean(axis=2) if picture.ndim == 3 else picture
+    side = min(picture.shape)
+    picture = transform.resize(picture[:side, :side], (size, size), anti_aliasing=True)
+    return picture / picture.max() * (np.hypot(x, y) < 0.98)
+
+
+def march(
+    image: FloatArray,
+    angles_rad: FloatArray,
+    radius_px: FloatArray | float,
+    shifts_px: FloatArray | float = 0.0,
+    fan_rad: float = 0.0,
+    loss: float = 0.0,
+) -> FloatArray:
+    """Integrate an object of ``radius_px`` along each ray, in units of that radius.
+
+    ``fan_rad`` is half the beam's opening. With ``loss``, what a point emits is absorbed on its
+    way to a detector at the side, by that much over the object's diameter.
+    """
+    width = len(image) // FINE
+    columns = np.arange(width) - width // 2
+    depth = np.linspace(-1, 1, 3 * width // 2)[:, None]
+    views = np.empty((len(angles_rad), width))
+    each = np.broadcast_arrays(angles_rad, radius_px, shifts_px)
+    for view, angle, radius, shift in zip(views, *each, strict=True):
+        slopes = columns * np.tan(fan_rad) / (width / 2)
+        rays = (columns - shift) / radius + depth * (slopes + 1j)
+        points = rays * np.exp(-1j * angle) * len(image) / 2 + (1 + 1j) * (len(image) // 2)
+        values = ndimage.map_coordinates(image, [points.imag, points.real], order=1)
+        if loss:
+            values *= np.exp(-loss / 2 / radius * np.cumsum(values > 0.02, axis=1))
+        view[:] = 2 * values.mean(axis=0) * np.hypot(1, slopes)
+    return views

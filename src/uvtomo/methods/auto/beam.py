@@ -1,0 +1,100 @@
+"""Telling a fan beam from a parallel one, and finding its opening and its sense."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto import em
+from uvtomo.methods.auto.centre_guesses import centre_of_swing
+from uvtomo.methods.auto.refine import Fit, Step, refine, refine_in_order
+from uvtomo.methods.auto.search import Search, reaches_noise
+from uvtomo.methods.auto.window import Window, window_about
+from uvtomo.model.geometry import Geometry
+from uvtomo.model.problem import Problem
+from uvtomo.ordering.tour import TOUR_VIEWS
+
+DEGREES = [4, 6, 10, 16]
+NARROWEST = np.tan(np.radians(1.5))  # Measured parallel scans ask for up to half of this spread.
+SIGNIFICANCE = 6.0  # Standard deviations of the spread.
+LEFT_OVER = 0.5  # Of the parallel misfit. Measured parallel scans keep over 0.8 of it in a fan.
+NO_WORSE = 1.1  # Two fits of equal merit differ in variance by less than this factor.
+
+
+def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search | None:
+    """Fit a fan, from the tour's order or the parallel one; return it if the beam is to be one."""
+    if problem.beam_choice == "parallel":
+        return None
+    few = _first_views(parallel.window)
+    angles_rad = parallel.angles_rad()[: len(few.indices)]
+    plain = _fit(few, angles_rad, find_centre)
+    forced, asked = problem.beam_choice != "auto", asks_for_fan(plain.step)
+    if not (forced or asked) and (
+        parallel.tour is None or reaches_noise(parallel.moments, parallel.best)
+    ):
+        return None
+
+    starts = [(few, angles_rad)] * (forced or asked or problem.rough)
+    if parallel.tour is not None and not problem.rough:
+        start = few.geometry
+        if find_centre and parallel.tour.is_closed:
+            start = start.about(centre_of_swing(problem.views.glance))
+        toured = _first_views(window_about(problem.views, start))
+        starts = [(toured, parallel.tour.angles_rad()), *starts * (not parallel.confirmed)]
+    fits = []
+    for window, start_rad in starts:
+        window = window.tightened(start_rad, np.ones(len(start_rad)))[0]
+        opened = refine_in_order(as_fan(problem, window), start_rad, DEGREES, find_centre)
+        fits.append(_fit(*opened, find_centre))
+    best = min(fits, key=lambda fit: _typical(fit.model.variance))
+    if not (forced or fits_better(best.step, plain.step)):
+        return None
+    window = window_about(problem.views, as_given(problem, best.window.geometry), problem.hints_rad)
+    search = Search.of(replace(window, find_spread=problem.find_spread), problem.rng, parallel.tour)
+    return search.adopt(em.locate(best.moments, best.model)[0])
+
+
+def as_fan(problem: Problem, window: Window) -> Window:
+    """Let the window's beam open, from parallel."""
+    geometry = replace(window.geometry, beam=problem.beam).opened(0)
+    return replace(window, geometry=geometry, find_spread=True)
+
+
+def as_given(problem: Problem, geometry: Geometry) -> Geometry:
+    """Keep a fitted fan's sense, but take its opening from the user's distances, if any."""
+    if problem.find_spread:
+        return geometry
+    curvature = float(np.copysign(problem.beam.curvature, geometry.spread))
+    return replace(geometry, beam=replace(problem.beam, curvature=curvature))
+
+
+def asks_for_fan(step: Step) -> bool:
+    """Say whether the spread that fits best is clearly not zero."""
+    spread, std = step.asked_spread
+    return bool(abs(spread) > max(SIGNIFICANCE * std, NARROWEST / 2))
+
+
+def fits_better(fan: Step, parallel: Step) -> bool:
+    """Say whether a fan removes most of the variance above the noise, or most of the spill."""
+    ours, theirs = _typical(fan.model.variance), _typical(parallel.model.variance)
+    spilt, spilt_before = _typical(fan.spill), _typical(parallel.spill)
+    removes = (
+        ours - 1 < LEFT_OVER * (theirs - 1) or 1 < spilt / ours < LEFT_OVER * spilt_before / theirs
+    )
+    wide = asks_for_fan(fan) and abs(fan.asked_spread[0]) > NARROWEST
+    return wide and removes and ours < NO_WORSE * theirs
+
+
+def _first_views(window: Window) -> Window:
+    return replace(window, indices=window.indices[:TOUR_VIEWS])
+
+
+def _fit(window: Window, angles_rad: FloatArray, find_centre: bool) -> Fit:
+    weights = np.ones(len(angles_rad))
+    return refine(
+        window.tightened(angles_rad, weights)[0], angles_rad, weights, DEGREES[-1], find_centre
+    )
+
+
+def _typical(variances: FloatArray) -> float:
+    return float(np.exp(np.log(np.maximum(variances, 1e-6)).mean()))

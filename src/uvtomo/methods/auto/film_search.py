@@ -1,0 +1,109 @@
+"""Rough angles for a film: EM with a chain that only advances, from each likely number of turns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uvtomo.arrays import TURN, FloatArray
+from uvtomo.methods.auto import em
+from uvtomo.methods.auto.centre_guesses import centre_of_mirrors, centred_by_mass
+from uvtomo.methods.auto.curve import fit_curve
+from uvtomo.methods.auto.harmonics import harmonics
+from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.posterior import VIEWS_PER_BLOCK
+from uvtomo.methods.auto.search import (
+    RIVAL_LOG_ODDS,
+    SAME_MODEL,
+    agreement,
+    from_rough,
+    reaches_noise,
+)
+from uvtomo.methods.auto.window import window_about
+from uvtomo.model.finding import Finding
+from uvtomo.model.geometry import Geometry
+from uvtomo.model.problem import Problem
+from uvtomo.ordering.components import denoised_components
+from uvtomo.ordering.tour import progress
+
+DEGREE, SCAN_DEGREE = 16, 6
+FEWEST_TURNS = 0.3  # A shorter arc is found from here, by the warp.
+WIDEST_STEP_RAD = np.radians(20)  # Frames further apart are not followed from one to the next.
+TURNS_APART = (
+    0.04  # Between trials: the top harmonic of the scan then slips by an eighth of a period.
+)
+STARTS = 3
+FIRST_DEGREE = 4
+
+
+@dataclass(frozen=True)
+class Film:
+    """A geometry with every frame's rough angle, unwrapped, and any doubt of its turns."""
+
+    geometry: Geometry
+    findings: tuple[Finding, ...]
+
+
+def search_film(problem: Problem) -> Film:
+    """Search evenly spaced frames, about the likelier of two centres."""
+    views, start = problem.views, problem.start
+    frames = (
+        np.flatnonzero(~views.blank)
+        if len(views) > len(views.sample) * 2
+        else np.sort(views.sample)
+    )
+    frames = frames[:: -(-len(frames) // VIEWS_PER_BLOCK)]
+    geometries = [centred_by_mass(views, start) if problem.find_shifts else start]
+    if problem.find_centre and not problem.find_shifts:
+        geometries.append(start.about(centre_of_mirrors(views.glance)))
+    # One radius for both, so that their fits compare.
+    radius = max(window_about(views, geometry).radius for geometry in geometries)
+    fits = []
+    for geometry in geometries:
+        window = replace(window_about(views, geometry), indices=frames, radius=radius)
+        moments = window.measure(DEGREE)[1]
+        fits += [(*fit, geometry) for fit in _fits(moments)]
+        if reaches_noise(moments, max(fits, key=lambda fit: fit[0].score)[0]):
+            break
+    best, path_rad, geometry = max(fits, key=lambda fit: fit[0].score)
+    level = best.score - RIVAL_LOG_ODDS / len(frames)
+    rivals_rad = [other for model, other, _ in fits if model.score > level]
+    findings: tuple[Finding, ...] = ()
+    if min(agreement(path_rad, other) for other in rivals_rad) < SAME_MODEL / 2:
+        text = "Another number of turns explains the film about as well. Give rough angles."
+        findings = (Finding("turns", "doubt", text),)
+    angles_rad = np.interp(np.arange(len(views)), frames, path_rad)
+    return Film(replace(start, angles_rad=angles_rad, centre=geometry.centre), findings)
+
+
+def _fits(moments: Moments) -> Iterator[tuple[em.Model, FloatArray]]:
+    """Yield a model and its path for each start, until one fits down to the noise."""
+    for start_rad in _starts(moments):
+        film = replace(moments, pace_rad=float(np.ptp(start_rad)) / len(moments))
+        model = from_rough(film, start_rad, FIRST_DEGREE)
+        yield model, np.unwrap(em.locate(film, model)[0])
+
+
+def _starts(moments: Moments) -> list[FloatArray]:
+    """Pace the frames by how much they change, and scan for the turns at which they repeat.
+
+    Opposite views change equally fast, so that pace errs in the same way on every half turn.
+    """
+    centred = moments.values - moments.values.mean(axis=0)
+    share, low = progress(denoised_components(centred, 0.5)), moments.up_to(SCAN_DEGREE)
+    most = max(len(moments) * WIDEST_STEP_RAD / TURN, 1.0)
+    turns = np.arange(FEWEST_TURNS, most + TURNS_APART, TURNS_APART)
+    ones = np.ones(len(low))
+
+    def misfit(count: float) -> float:
+        basis = harmonics(TURN * count * share, low.top)
+        curve = fit_curve(low, basis, ones, low.values, 1 + low.signal)
+        return float(np.log(np.square(low.values - basis @ curve).mean(axis=0) + 1).sum())
+
+    misfits = np.pad([misfit(count) for count in turns], 1, constant_values=np.inf)
+    dips = np.flatnonzero((misfits[1:-1] < misfits[:-2]) & (misfits[1:-1] <= misfits[2:]))
+    counts = turns[dips[np.argsort(misfits[dips + 1])][:STARTS]]
+    # Under half a turn nothing repeats, so the scan says little.
+    return [
+        TURN * count * share for count in [*counts, *[0.5] * bool(np.abs(counts - 0.5).min() > 0.1)]
+    ]
