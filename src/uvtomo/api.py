@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from uvtomo.arrays import FloatArray
-from uvtomo.imaging.form import form_slice, form_slices
-from uvtomo.imaging.volume import Tally, check_out, fill
+from uvtomo.imaging.form import Imaging
+from uvtomo.imaging.volume import check_out, fill
 from uvtomo.methods.choice import choose_method
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.result import Result, assemble
@@ -34,11 +34,11 @@ def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], 
         solution = choose_method(problem, options.method)(problem)
 
         announce("Forming the image")
-        imager, tally = "paper" if options.method == "paper" else "wiener", Tally(bands)
-        slices = form_slices(
-            stack, problem.views, solution.geometry, solution.used, imager, options.nufft
-        )
-        image = store(tally.images(slices), solution.geometry)
+        imaging = Imaging(
+            stack, problem.views, bands, solution.geometry, solution.used, options.imager,
+            options.nufft,
+        )  # fmt: skip
+        image = store(imaging.images(), solution.geometry)
 
         findings = judge(problem, solution)
     return assemble(
@@ -47,9 +47,10 @@ def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], 
         findings,
         image=image,
         method=options.method_name,
-        image_steps=tally.steps(),
-        noise_std=tally.noise_std,
-        resolution_px=tally.resolution_px,
+        imaging=imaging.name,
+        image_steps=tuple(imaging.steps()),
+        noise_std=imaging.noise_std,
+        resolution_px=imaging.resolution_px,
     )
 
 
@@ -68,6 +69,7 @@ def reconstruct(
     source_to_axis: float | None = None,
     source_to_detector: float | None = None,
     pixel_size: float | None = None,
+    imaging: str = "auto",
     seed: int = 0,
     nufft: str = "finufft",
     out: NDArray[Any] | None = None,
@@ -95,6 +97,8 @@ def reconstruct(
             unless distances are given or a fan fits clearly better.
         source_to_axis, source_to_detector, pixel_size: In any one unit. Without the distances,
             the opening of a fan or cone is estimated.
+        imaging: ``"wiener"`` for dense views, ``"tv"`` for few views or an arc, ``"fbp"`` for the
+            data unfiltered, or ``"auto"``, which chooses from the views.
         seed: The same input and seed give the same result.
         nufft: ``"finufft"`` or ``"pynufft"``, for the transform that forms the image.
         out: A float array of the image's shape, such as a memory map, to write the image into.
@@ -117,6 +121,7 @@ def reconstruct(
         pixel_size=pixel_size,
         centre=centre,
         shifts=shifts,
+        imaging=imaging,
         seed=seed,
         nufft=nufft,
     )
@@ -131,6 +136,9 @@ def reconstruct(
 def reconstruct_slice(sinogram: ArrayLike, result: Result) -> FloatArray:
     """Reconstruct one more row of a scan, with the geometry of ``result``."""
     with threadpool_limits(1, "blas"):
-        views = open_views(ArrayStack(sinogram).values, np.random.default_rng(0), result.used)
-        imager = "paper" if result.method == "paper" else "wiener"
-        return form_slice(views, 0, result.geometry, result.used, imager, "finufft").image
+        stack = ArrayStack(sinogram)
+        views = open_views(stack.values, np.random.default_rng(0), result.used)
+        imaging = Imaging(
+            stack, views, [range(1)], result.geometry, result.used, result.imaging, "finufft"
+        )
+        return next(imaging.images())

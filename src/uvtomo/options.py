@@ -19,6 +19,7 @@ from uvtomo.sampling.distributions import Distribution, parse_distribution
 
 METHODS = ("auto", "paper")
 BEAMS = ("auto", "parallel", "fan", "cone")
+IMAGINGS = ("auto", "wiener", "fbp", "tv")
 LENGTHS = ("source_to_axis", "source_to_detector", "pixel_size")
 MIN_VIEWS = 12  # A curve of degree 4, the lowest that fixes a warp, needs three views a degree.
 MIN_VIEWS_WITH_ANGLES = 4  # One more than the sinusoid that gives the centre has unknowns.
@@ -42,6 +43,8 @@ class Options:
     source_to_axis: float | None = None
     source_to_detector: float | None = None
     pixel_size: float | None = None
+    imaging: str = "auto"
+    source_row: float | None = None  # Of a cone, where the stack is a part of the detector.
 
     def __post_init__(self) -> None:
         known, rough = self.angles_rad is not None, self.initial_angles_rad is not None
@@ -67,6 +70,10 @@ class Options:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and 0 < value < np.inf):
                 raise InputError(f"{name} must be a positive number, not {value!r}")
+        if self.imaging not in IMAGINGS:
+            raise InputError(f"imaging must be one of {', '.join(IMAGINGS)}, not {self.imaging!r}")
+        if self.method == "paper" and self.imaging != "auto":
+            raise InputError("the paper's method forms its own image; use method 'auto'")
         self._check_beam()
         get_backend(self.nufft)
         self._distribution()
@@ -76,6 +83,10 @@ class Options:
         return str(
             getattr(self.method, "__name__", "own") if callable(self.method) else self.method
         )
+
+    @property
+    def imager(self) -> str:
+        return "paper" if self.method == "paper" else self.imaging
 
     def problem(self, raw: NDArray[Any], rows: int = 1) -> Problem:
         """Survey some bands, ``raw[view, band, column]``, of a stack with so many ``rows``."""
@@ -135,7 +146,9 @@ class Options:
 
     def _diverging_beam(self, rows: int, width: int) -> Beam:
         beam = Beam(
-            "cone" if rows > 1 and self.beam != "fan" else "fan", pixel_size=self.pixel_size
+            "cone" if rows > 1 and self.beam != "fan" else "fan",
+            pixel_size=self.pixel_size,
+            source_row=self.source_row,
         )
         if not (self.source_to_axis and self.source_to_detector and self.pixel_size):
             return beam

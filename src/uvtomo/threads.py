@@ -2,8 +2,8 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import lru_cache
 from typing import TypeVar
@@ -54,3 +54,25 @@ def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> li
 def _pool(process: int) -> ThreadPoolExecutor:
     """Keep one pool for each process: a forked child does not inherit its parent's threads."""
     return ThreadPoolExecutor(os.cpu_count())
+
+
+def ordered_map(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+    """Map lazily over threads, in order, holding one more result than there are threads.
+
+    It suits a long stream of coarse jobs. Maps inside them stay on their thread.
+    """
+    workers = thread_count()
+    if workers <= 1 or _INSIDE.get():
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(workers, initializer=_INSIDE.set, initargs=(True,))
+    pending: deque[Future[Value]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

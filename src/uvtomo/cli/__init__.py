@@ -17,6 +17,7 @@ FRAMES = "a file, folder, pattern, dataset, FILE:DATASET, number, or 'none'."
 
 ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
 BeamChoice = StrEnum("BeamChoice", ["auto", "parallel", "fan", "cone"])
+ImagingChoice = StrEnum("ImagingChoice", ["auto", "wiener", "fbp", "tv"])
 Values = StrEnum("Values", ["auto", "absorption", "transmission"])
 AngleUnit = StrEnum("AngleUnit", ["degrees", "radians"])
 
@@ -138,6 +139,10 @@ def reconstruct(
     values: Annotated[
         Values, Option(help="Line integrals, or counts that need a logarithm.")
     ] = Values.auto,
+    imaging: Annotated[
+        ImagingChoice,
+        Option(help="'wiener' suits dense views, 'tv' few or an arc; 'fbp' filters no noise."),
+    ] = ImagingChoice.auto,
     seed: Seed = 0,
     force: Force = False,
 ) -> None:
@@ -151,7 +156,7 @@ def reconstruct(
     request = Request(
         method, distribution, angles, initial_angles, angle_unit, centre, shifts, views, dataset,
         values, seed, axes, flats, darks, slices, binning, initial_std, ordered, beam,
-        source_to_axis, source_to_detector, pixel_size,
+        source_to_axis, source_to_detector, pixel_size, imaging,
     )  # fmt: skip
     if not run(source, output, request, force):
         raise typer.Exit(DOUBTFUL)

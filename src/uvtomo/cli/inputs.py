@@ -28,6 +28,7 @@ class Inputs:
     initial_rad: FloatArray | None
     centre: float | None  # In binned pixels.
     binning: int
+    source_row: float  # The middle row of the whole detector, counted in the rows that are kept.
 
     def warned(self, result: Result, preparation: Preparation) -> Result:
         """Add the warnings of reading and preparing to a result."""
@@ -69,7 +70,10 @@ def read_inputs(source: Path, request: "Request") -> Inputs:
     if path := request.angles or request.initial_angles:
         angles_rad, notes = read_scan_angles(path, scan, request.angle_unit)
         scan = replace(scan, notes=(*scan.notes, *notes))
+    rows = quick_look.count_rows(scan)
+    source_row = rows // 2
     if request.slices is not None:
+        source_row -= quick_look.named_rows(request.slices, rows).start
         scan = quick_look.select_rows(scan, request.slices)
     check_memory(quick_look.binned_shape(scan.views.shape, request.bin), request.bin)
     return Inputs(
@@ -78,4 +82,5 @@ def read_inputs(source: Path, request: "Request") -> Inputs:
         angles_rad if request.initial_angles else None,
         None if request.centre is None else quick_look.to_binned(request.centre, request.bin),
         request.bin,
+        quick_look.to_binned(source_row, request.bin),
     )

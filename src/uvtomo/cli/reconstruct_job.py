@@ -56,6 +56,7 @@ class Request:
     source_to_axis: float | None = None
     source_to_detector: float | None = None
     pixel_size: float | None = None
+    imaging: str = "auto"
 
     def __post_init__(self) -> None:
         if self.angles and self.initial_angles:
@@ -110,6 +111,8 @@ def _reconstruct_into(
         source_to_axis=request.source_to_axis,
         source_to_detector=request.source_to_detector,
         pixel_size=request.pixel_size and request.pixel_size * request.bin,
+        imaging=str(request.imaging),
+        source_row=inputs.source_row,
     )
     _, rows, width = preparation.shape
 

@@ -1,74 +1,110 @@
-"""The image of each detector row, one at a time."""
+"""The images of all the rows of a stack, as a stream, and the steps that made them."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from uvtomo.arrays import BoolArray, FloatArray, IntArray
-from uvtomo.imaging.wiener import fit_image
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.imaging.choice import choose_imager
+from uvtomo.imaging.coverage import Coverage
+from uvtomo.imaging.fdk import cone_slices
+from uvtomo.imaging.imagers import Slice
+from uvtomo.imaging.row import Row
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.stack import Stack
 from uvtomo.model.views import Views
 from uvtomo.preprocess.survey import open_views, surveyed
-
-OVERFLOW_MARGIN = 6  # A sample that leaves the field is continued for this part of the width.
-
-
-@dataclass(frozen=True)
-class Slice:
-    """A float32 image, the finest period that it holds, and the noise of its own views."""
-
-    image: FloatArray
-    resolution_px: float
-    noise_std: float
+from uvtomo.threads import ordered_map
 
 
-def form_slices(
-    stack: Stack, views: Views, geometry: Geometry, used: BoolArray, imager: str, nufft: str
-) -> Iterator[Slice]:
-    """Reconstruct every row of a stack. ``views`` are its rows, or the means of some bands."""
-    rows = stack.shape[1]
-    if views.raw.shape[1] < rows:
-        for sinogram in stack.sinograms(range(rows)):
-            own = open_views(sinogram[:, None], np.random.default_rng(0), used)
-            yield form_slice(own, 0, geometry, used, imager, nufft)
-        return
-    if not used[views.sample].all():  # Junk may have passed for background.
-        views = surveyed(views, views.order[used[views.order]])
-    yield from (form_slice(views, row, geometry, used, imager, nufft) for row in range(rows))
+class Imaging:
+    """Chooses an imager on one row, and applies it to all.
 
+    ``views`` are the means of the ``bands``. Once ``images`` is spent, ``noise_std`` and
+    ``resolution_px`` are the medians over the single rows within them, which show the sample.
+    """
 
-def form_slice(
-    views: Views, row: int, geometry: Geometry, used: BoolArray, imager: str, nufft: str
-) -> Slice:
-    """Reconstruct one row from its used views."""
-    form = _ring_series if imager == "paper" else _least_squares
-    image, resolution_px = form(views, row, geometry, views.order[used[views.order]], nufft)
-    image = (image * np.float64(views.scale)).astype(np.float32)
-    return Slice(image, resolution_px, float(views.noise[row] * views.scale))
+    def __init__(
+        self,
+        stack: Stack,
+        views: Views,
+        bands: list[range],
+        geometry: Geometry,
+        used: BoolArray,
+        imaging: str,
+        nufft: str,
+    ) -> None:
+        self._stack, self._bands, self._rows = stack, bands, stack.shape[1]
+        if len(bands) == self._rows and not used[views.sample].all():
+            views = surveyed(views, views.order[used[views.order]])  # Junk may pass for background.
+        coverage = Coverage(geometry.angles_rad[used], geometry.beam)
+        self._banded = Row(views, 0, geometry, used, coverage)
+        self._is_cone = geometry.beam.kind == "cone" and self._rows > 1
+        self._tried = self._row_to_try()
+        if self._is_cone and imaging != "fbp":
+            imaging = "wiener"
+        self._choice = choose_imager(self._row(self._tried), imaging, nufft)
+        self.name = self._choice.imager.name
+        self.noise_std = self.resolution_px = math.nan
+        self._clipped = self._dipping = 0
 
+    def images(self) -> Iterator[FloatArray]:
+        """Yield each row's float32 image, in order."""
+        figures = []
+        for index, formed in enumerate(self._slices()):
+            if any(index in band for band in self._bands):
+                figures.append((formed.noise_std, formed.resolution_px))
+                self.noise_std, self.resolution_px = np.median(figures, axis=0).tolist()
+            self._clipped += formed.clipped
+            self._dipping += formed.dips
+            yield formed.image
 
-def _least_squares(
-    views: Views, row: int, geometry: Geometry, indices: IntArray, nufft: str
-) -> tuple[FloatArray, float]:
-    # A sample that leaves the field is continued past the edge, or its rim would shine.
-    radius = views.width // 2 + views.overflows * (views.width // OVERFLOW_MARGIN)
-    batches = (
-        (views.aligned(part, geometry, radius)[:, row], geometry.angles_rad[part])
-        for part in views.batches(indices)
-    )
-    fit = fit_image(batches, 2 * radius + 1, views.width, nufft)
-    return fit.image, fit.resolution_px
+    def steps(self) -> Iterator[str]:
+        """Say where a volume's geometry came from, how it was imaged, and what was clipped."""
+        if self._rows > len(self._bands):
+            spans = ", ".join(f"{b[0]}-{b[-1]}" if len(b) > 1 else str(b[0]) for b in self._bands)
+            yield f"Took the geometry of all {self._rows} slices from detector rows {spans}."
+        yield self._choice.step
+        if self._is_cone:
+            yield "Backprojected along the cone's rays (FDK)."
+        if self._clipped:
+            where = f" in {self._dipping} of {self._rows} slices" * (self._rows > 1)
+            kept = f", except for dips that the views demand{where}" * bool(self._dipping)
+            yield f"Clipped negative values to zero{kept}."
 
+    def _row_to_try(self) -> int:
+        """Take the middle of the band whose views differ the most."""
+        if self._rows == 1:
+            return 0
+        band = self._bands[self._banded.views.glance.var(axis=0).sum(axis=1).argmax()]
+        return band[len(band) // 2]
 
-def _ring_series(
-    views: Views, row: int, geometry: Geometry, indices: IntArray, nufft: str
-) -> tuple[FloatArray, float]:
-    from uvtomo.methods.paper.image import ring_image, sample_rings
+    def _slices(self) -> Iterator[Slice]:
+        imager = self._choice.imager
+        if self._is_cone:
+            rows = (self._row(*each) for each in self._sinograms())
+            return cone_slices(rows, self._rows, imager)
 
-    centred = views.aligned(indices, geometry, views.width // 2)[:, row, : views.width]
-    # The views come in a seeded random order, so any fixed choice holds out a random tenth.
-    samples = sample_rings(centred, np.random.default_rng(0))
-    fit = ring_image(samples, geometry.angles_rad[indices], nufft)
-    return fit.image, 1 / fit.cutoff
+        def form(each: tuple[int, NDArray[Any] | None]) -> Slice:
+            tried = each[0] == self._tried
+            return self._choice.formed if tried else imager.form(self._row(*each))
+
+        return ordered_map(form, self._sinograms())
+
+    def _sinograms(self) -> Iterator[tuple[int, NDArray[Any] | None]]:
+        """Number the rows, and read those that are not bands of their own."""
+        if len(self._bands) == self._rows:
+            return ((index, None) for index in range(self._rows))
+        return enumerate(self._stack.sinograms(range(self._rows)))
+
+    def _row(self, index: int, sinogram: NDArray[Any] | None = None) -> Row:
+        if len(self._bands) == self._rows:
+            return replace(self._banded, index=index)
+        if sinogram is None:
+            sinogram = next(self._stack.sinograms(range(index, index + 1)))
+        views = open_views(sinogram[:, None], np.random.default_rng(0), self._banded.used)
+        return replace(self._banded, views=views)

@@ -74,7 +74,8 @@ def spoke_spectra(coefficients: ComplexArray, spokes: int) -> ComplexArray:
 def _covered(gaps_rad: FloatArray, orders: IntArray) -> FloatArray:
     """Give the share of the ring on which the views lie close enough to follow each harmonic."""
     widths, counts = np.unique(gaps_rad.round(6), return_counts=True)
-    return np.minimum(widths, np.pi / np.maximum(orders, 1)[:, None]) @ counts / np.pi
+    shares = np.minimum(widths, np.pi / np.maximum(orders, 1)[:, None]) @ counts / np.pi
+    return np.minimum(shares, 1)
 
 
 def _both_signs(values: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from scipy import fft
 
 from uvtomo.arrays import ComplexArray, FloatArray, IntArray, blocks
 from uvtomo.operators.nufft import tolerance
-from uvtomo.operators.spokes import view_spectra
+from uvtomo.operators.spokes import highest_harmonic, view_spectra
 from uvtomo.statistics import circular_gaps
 from uvtomo.threads import parallel_map
 
@@ -42,9 +42,7 @@ class RingSums:
 
 def band_limits(length: int) -> IntArray:
     """Give each ring's highest harmonic, for an object that fits in views of this length."""
-    argument = np.pi * np.arange(length // 2 + 1)
-    # The Bessel function J_k(x) dies within a few x^(1/3) past k = x.
-    return (argument + 2 * np.cbrt(argument) + 2).astype(int)
+    return highest_harmonic(np.pi * np.arange(length // 2 + 1)).astype(int)
 
 
 def ring_blocks(rings: int) -> list[slice]:

@@ -1,8 +1,8 @@
-"""Collecting slices: where they go, and what they say of the whole."""
+"""Where the slices of a volume go."""
 
 import math
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from uvtomo.arrays import FloatArray
 from uvtomo.errors import InputError
-from uvtomo.imaging.form import Slice
 
 IN_MEMORY_BYTES = 2**30  # A larger volume goes into a temporary file, and is mapped.
 
@@ -34,28 +33,3 @@ def fill(out: NDArray[Any], images: Iterable[FloatArray]) -> FloatArray:
     for page, image in zip(out[None] if out.ndim == 2 else out, images, strict=True):
         page[:] = image
     return out
-
-
-class Tally:
-    """The noise and resolution of the single rows within the bands, which show the sample."""
-
-    def __init__(self, bands: list[range]) -> None:
-        self._bands, self._rows = bands, 0
-        self.noise_std = self.resolution_px = math.nan
-
-    def images(self, slices: Iterable[Slice]) -> Iterator[FloatArray]:
-        """Pass on each slice's image, and keep the medians of its figures."""
-        figures = []
-        for row, formed in enumerate(slices):
-            self._rows = row + 1
-            if any(row in band for band in self._bands):
-                figures.append((formed.noise_std, formed.resolution_px))
-                self.noise_std, self.resolution_px = np.median(figures, axis=0).tolist()
-            yield formed.image
-
-    def steps(self) -> list[str]:
-        """Say where a volume's geometry came from."""
-        if self._rows == len(self._bands):
-            return []
-        spans = ", ".join(f"{b[0]}-{b[-1]}" if len(b) > 1 else str(b[0]) for b in self._bands)
-        return [f"Took the geometry of all {self._rows} slices from detector rows {spans}."]

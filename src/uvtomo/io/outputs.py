@@ -97,6 +97,7 @@ def write_report(path: Path, result: Result, run: Mapping[str, Any]) -> None:
         "warnings": result.warnings,
         "findings": [asdict(finding) for finding in result.findings],
         "method": result.method,
+        "imaging": result.imaging,
         "views": len(result.used),
         "views_used": np.count_nonzero(result.used),
         "centre": result.centre,

@@ -14,9 +14,13 @@ from uvtomo.io.readers.scan_file import ScanFile
 NARROWEST = 8  # Binned pixels across a view.
 
 
-def select_rows(scan: ScanFile, slices: str) -> ScanFile:
-    """Keep the detector rows ``A:B``, counted as Python does, or the one row ``A``."""
-    rows = scan.views.shape[1] if scan.views.ndim == 3 else 1
+def count_rows(scan: ScanFile) -> int:
+    """Give the detector's height."""
+    return scan.views.shape[1] if scan.views.ndim == 3 else 1
+
+
+def named_rows(slices: str, rows: int) -> range:
+    """Read ``A:B``, counted as Python does, or the one row ``A``."""
     found = re.fullmatch(r"(-?\d+)?(:)?(-?\d+)?", slices.strip())
     if not found or not (found[2] or (found[1] and not found[3])):
         raise InputError(f"--slices {slices} must be A:B, the rows from A up to but not B")
@@ -26,6 +30,13 @@ def select_rows(scan: ScanFile, slices: str) -> ScanFile:
     kept = range(rows)[start:stop]
     if not kept:
         raise InputError(f"--slices {slices} holds none of the scan's rows, 0:{rows}")
+    return kept
+
+
+def select_rows(scan: ScanFile, slices: str) -> ScanFile:
+    """Keep the detector rows that ``slices`` names."""
+    rows = count_rows(scan)
+    kept = named_rows(slices, rows)
     if len(kept) == rows:
         return scan
 

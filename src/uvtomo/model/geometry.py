@@ -17,7 +17,7 @@ class Beam:
     ``curvature`` is 1 / D, for a source D such pixels from the axis, and its sign is the fan's
     sense. In the view at β, the ray u columns right of the axis is the parallel ray at θ = β + γ,
     s = u cos γ, where tan γ = u × ``curvature``. Each row of a fan has a source of its own; those
-    of a cone share one, level with the middle of the rows.
+    of a cone share one, level with ``source_row``, which by default is the middle row.
 
     ``pixel_size`` is the detector's, and ``magnification`` is that of the axis, where known.
     """
@@ -26,6 +26,7 @@ class Beam:
     curvature: float = 0.0
     pixel_size: float | None = None
     magnification: float | None = None
+    source_row: float | None = None
 
     @property
     def diverges(self) -> bool:
@@ -36,6 +37,10 @@ class Beam:
         """The image's pixel in the units of ``pixel_size``, if that follows from what is known."""
         magnification = self.magnification if self.diverges else 1.0
         return self.pixel_size / magnification if self.pixel_size and magnification else None
+
+    def source_row_among(self, rows: int) -> float:
+        """Give the row that is level with a cone's source, in a stack of so many."""
+        return rows // 2 if self.source_row is None else self.source_row
 
     def fan_angles_rad(self, columns: FloatArray) -> FloatArray:
         """Give γ for columns counted from the axis."""

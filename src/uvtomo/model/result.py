@@ -52,6 +52,7 @@ class Result:
         method: ``"auto"``, ``"paper"``, or the name of the caller's own.
         findings: All that the checks found; ``trusted``, ``reasons`` and ``warnings`` follow.
         beam: Its ``kind``, and its ``curvature``: 1 over the source's distance in image pixels.
+        imaging: The imager that was used: ``"wiener"``, ``"fbp"``, ``"tv"`` or ``"paper"``.
     """
 
     image: FloatArray = field(repr=False)
@@ -70,6 +71,7 @@ class Result:
     method: str
     findings: tuple[Finding, ...] = field(default=(), repr=False)
     beam: Beam = field(default=Beam(), repr=False)
+    imaging: str = "wiener"
 
     @property
     def geometry(self) -> Geometry:

@@ -34,6 +34,20 @@ def _radians(frequencies: FloatArray) -> FloatArray:
     return np.multiply(frequencies, TURN, dtype=np.float32).ravel()
 
 
+def planned(modes: tuple[int, int], x_rad: FloatArray, y_rad: FloatArray, sign: int) -> Any:
+    """Plan FINUFFT's sum of ``modes`` times exp(``sign`` i(jx + ky)), for repeated use.
+
+    One thread adds in one order, so the result is the same on any number of cores.
+    """
+    import finufft
+
+    plan = finufft.Plan(
+        2, modes, eps=tolerance(max(modes)), isign=sign, dtype="complex64", nthreads=1
+    )
+    plan.setpts(*(np.asarray(points, np.float32).ravel() for points in (x_rad, y_rad)))
+    return plan
+
+
 class Finufft:
     """FINUFFT in single precision: its error is far below any noise or discretisation."""
 

@@ -9,6 +9,12 @@ from uvtomo.arrays import (
 )
 
 
+def highest_harmonic(argument: FloatArray | float) -> FloatArray:
+    """Bound the harmonics round a ring of frequency ν, for an ``argument`` of 2πν × the reach."""
+    # The Bessel function J_k(x) dies within a few x^(1/3) past k = x.
+    return argument + 2 * np.cbrt(argument) + 2
+
+
 def spoke_points(angles_rad: FloatArray, frequencies: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Place each view's frequencies in the image's Fourier plane.
 

@@ -1,0 +1,89 @@
+"""The imagers. Each holds all that was decided for a volume, and forms one row's image."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.imaging.clipping import clip
+from uvtomo.imaging.fbp import filtered_backprojection
+from uvtomo.imaging.row import Row
+from uvtomo.imaging.wiener import denoise
+
+
+@dataclass(frozen=True)
+class Slice:
+    """A float32 image in the input's units, the finest period that it holds, and its views' noise.
+
+    ``clipped`` says that values were kept from falling below zero, and ``dips`` that some were not.
+    """
+
+    image: FloatArray
+    resolution_px: float
+    noise_std: float
+    clipped: bool = False
+    dips: bool = False
+
+    @classmethod
+    def of(
+        cls, row: Row, image: FloatArray, resolution_px: float, clipped: bool = False
+    ) -> "Slice":
+        """Take an image in the units of the row's views."""
+        scaled = (image * np.float64(row.views.scale)).astype(np.float32)
+        return cls(scaled, resolution_px, row.noise_std, clipped, clipped and bool(image.min() < 0))
+
+
+class Imager(Protocol):
+    """Forms the image of any row of one scan."""
+
+    name: ClassVar[str]
+
+    def form(self, row: Row) -> Slice: ...
+
+
+@dataclass(frozen=True)
+class Wiener:
+    """Backprojection of the denoised views. If it ``clips``, only real dips stay below zero."""
+
+    name: ClassVar[str] = "wiener"
+    clips: bool
+    nufft: str
+
+    def form(self, row: Row) -> Slice:
+        denoised = denoise(row)
+        size = row.views.width
+        image = filtered_backprojection(denoised.sinogram, row.coverage, size, self.nufft)
+        image = clip(image, denoised.error_power) if self.clips else image
+        return Slice.of(row, image, denoised.resolution_px, self.clips)
+
+
+@dataclass(frozen=True)
+class Fbp:
+    """Backprojection of the views as they are."""
+
+    name: ClassVar[str] = "fbp"
+    resolution_px: float
+    nufft: str
+
+    def form(self, row: Row) -> Slice:
+        image = filtered_backprojection(row.sinogram(), row.coverage, row.views.width, self.nufft)
+        return Slice.of(row, image, self.resolution_px)
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The ring series of Shah et al."""
+
+    name: ClassVar[str] = "paper"
+    nufft: str
+
+    def form(self, row: Row) -> Slice:
+        from uvtomo.methods.paper.image import ring_image, sample_rings
+
+        views, indices = row.views, row.indices
+        centred = views.aligned(indices, row.geometry, views.width // 2)
+        # The views come in a seeded random order, so any fixed choice holds out a random tenth.
+        samples = sample_rings(centred[:, row.index, : views.width], np.random.default_rng(0))
+        fit = ring_image(samples, row.geometry.angles_rad[indices], self.nufft)
+        return Slice.of(row, fit.image, 1 / fit.cutoff)

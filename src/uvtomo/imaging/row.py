@@ -1,0 +1,80 @@
+"""The used views of one detector row, centred on the axis, as every imager takes them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray
+from uvtomo.imaging.coverage import Coverage
+from uvtomo.model.geometry import Beam, Geometry
+from uvtomo.model.views import Views
+
+OVERFLOW_MARGIN = 6  # A sample that leaves the field is continued for this part of the width.
+SAME_VIEW_PX = 0.25  # Views between which the rim moves by less are averaged; this blurs by 0.07.
+
+
+@dataclass(frozen=True, eq=False)
+class Sinogram:
+    """``values[view, column]``, the axis in the middle; each is the mean of ``counts`` views."""
+
+    values: FloatArray
+    angles_rad: FloatArray
+    counts: FloatArray
+    beam: Beam
+
+    @property
+    def geometry(self) -> Geometry:
+        return replace(Geometry.centred(self.values.shape[1], self.angles_rad), beam=self.beam)
+
+    def only(self, kept: BoolArray) -> "Sinogram":
+        """Keep some of the views."""
+        return Sinogram(self.values[kept], self.angles_rad[kept], self.counts[kept], self.beam)
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Row ``index`` of ``views``, in units of their scale. ``coverage`` is of the used angles."""
+
+    views: Views
+    index: int
+    geometry: Geometry
+    used: BoolArray
+    coverage: Coverage
+
+    @property
+    def indices(self) -> IntArray:
+        """The used views, in an order that does not depend on the input's."""
+        return self.views.order[self.used[self.views.order]]
+
+    @property
+    def noise_std(self) -> float:
+        """The noise of one sample, in the input's units."""
+        return float(self.views.noise[self.index] * self.views.scale)
+
+    @property
+    def radius(self) -> int:
+        """A sample that leaves the field is continued past the edge, or its rim would shine."""
+        width = self.views.width
+        return width // 2 + self.views.overflows * (width // OVERFLOW_MARGIN)
+
+    def batches(self) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """Yield views of 2 × ``radius`` + 1 columns, and their angles, in bounded memory."""
+        for part in self.views.batches(self.indices):
+            aligned = self.views.aligned(part, self.geometry, self.radius)
+            yield aligned[:, self.index], self.geometry.angles_rad[part]
+
+    def sinogram(self) -> Sinogram:
+        """Average the views at each angle, so that their number is bounded by the width."""
+        angles_rad = self.geometry.angles_rad[self.indices] % TURN
+        cells = np.rint(angles_rad * (self.views.width / 2) / SAME_VIEW_PX)
+        _, groups, counts = np.unique(cells, return_inverse=True, return_counts=True)
+        shares = (1 / counts[groups]).astype(np.float32)
+        means = sparse.csc_array((shares, (groups, np.arange(len(groups)))))
+        values, start = np.zeros((len(counts), 2 * self.radius + 1), np.float32), 0
+        for batch, _ in self.batches():
+            values += means[:, start : start + len(batch)] @ batch
+            start += len(batch)
+        angles_rad = np.bincount(groups, angles_rad) / counts
+        return Sinogram(values, angles_rad, counts.astype(np.float32), self.geometry.beam)
