@@ -1,5 +1,6 @@
 import gzip
 import itertools
+import re
 
 import mrcfile
 import numpy as np
@@ -63,7 +64,7 @@ def test_the_solvent_level_is_subtracted(tmp_path):
     volume = np.full((16, 16, 16), -3, np.float32)
     volume[6:10, 6:10, 6:10] = 2
     mrcfile.write(tmp_path / "cube.mrc", volume, voxel_size=2.5)
-    source = render_source(tmp_path / "cube.mrc")
+    source = render_source(tmp_path / "cube.mrc", mask="none")
     assert (source.pixels == volume[8] + 3).all()
     assert (source.rendering, source.pixel_size) == ("central z slice", 2.5)
     np.save(tmp_path / "cube.npy", volume)
@@ -111,3 +112,45 @@ def test_bad_images_are_refused_with_their_cause(tmp_path):
             load_image(tmp_path / name)
     with pytest.raises(InputError, match="from 0 to 11"):
         load_image(tmp_path / "whole.mrc", index=12)
+
+
+def deposited(path, radius=30, halo=0.3, noise=0.25):
+    """Write a map of a grainy ball in a dark halo and noisy solvent; return its central slice."""
+    rng = np.random.default_rng(0)
+    distance = np.linalg.norm(np.mgrid[-4:5, -64:64, -64:64], axis=0)
+    ball = (distance < radius) * rng.uniform(0, 1, distance.shape)
+    shell = (distance >= radius) * np.exp(-np.abs(distance - radius) / 8)
+    volume = 7 + ball - halo * shell + noise * rng.standard_normal(distance.shape)
+    mrcfile.write(path, volume.astype(np.float32), overwrite=True)
+    return volume[4] - 7, distance[4]
+
+
+def test_the_mask_keeps_the_particle_and_removes_the_solvent(tmp_path):
+    plane, distance = deposited(tmp_path / "a.mrc")
+    masked, plain = (render_source(tmp_path / "a.mrc", mask=mask) for mask in ("auto", "none"))
+
+    def solvent_share(image):
+        return np.square(image.pixels[distance > 32]).sum() / np.square(image.pixels).sum()
+
+    assert solvent_share(plain) > 0.3
+    assert solvent_share(masked) < 0.02
+    assert masked.pixels[distance < 28] == pytest.approx(plane[distance < 28], abs=0.02)
+    kept = (masked.pixels / (plane + masked.pixels[64, 64] - plane[64, 64]))[distance < 40]
+    assert np.mean((kept > 0.1) & (kept < 0.9)) > 0.05  # The edge is soft.
+    assert (masked.rendering, masked.warnings) == ("central z slice, solvent masked", ())
+
+
+@pytest.mark.parametrize("mask", ["auto", "none"])
+def test_the_noise_level_has_no_jump_as_the_halo_deepens(tmp_path, mask):
+    means = []
+    for halo in np.linspace(0, 3, 61):
+        deposited(tmp_path / "a.mrc", halo=halo)
+        means.append(load_image(tmp_path / "a.mrc", mask=mask).mean())
+    assert min(means) > 0
+    assert np.abs(np.diff(means)).max() < 0.1 * means[0]
+
+
+def test_a_particle_that_is_small_in_its_box_is_warned_of(tmp_path):
+    deposited(tmp_path / "a.mrc", radius=12)
+    (warning,) = render_source(tmp_path / "a.mrc").warnings
+    assert re.search(r"spans only (1[7-9]|2[0-2])% of its box", warning)

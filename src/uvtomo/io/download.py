@@ -1,6 +1,5 @@
 """Download a file from the first address that has it, resuming and retrying on the way."""
 
-import hashlib
 import re
 import sys
 import time
@@ -16,6 +15,7 @@ from urllib3.exceptions import InvalidHeader, ProtocolError
 from urllib3.util import Retry
 
 from uvtomo.errors import InputError
+from uvtomo.io.digest import sha256_of
 from uvtomo.io.mrc import CutOffError
 
 BLOCK_BYTES = 1 << 18
@@ -92,12 +92,6 @@ def download(wanted: Wanted, urls: Sequence[str], target: Path, patience: Patien
             partial.replace(target)
             return sha256_of(target)
     raise DownloadError("\n  ".join([f"could not download {wanted.name}", *problems]))
-
-
-def sha256_of(path: Path) -> str:
-    """Hash a file, in hexadecimal."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _fetch_verified(wanted: Wanted, url: str, partial: Path, patience: Patience) -> None:

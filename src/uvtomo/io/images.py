@@ -20,7 +20,11 @@ MAP_SUFFIXES = (".mrc", ".mrcs", ".map", ".ccp4", ".rec")
 PICTURE_SUFFIXES = (".npy", ".tif", ".tiff", ".png")
 RENDERINGS = ("slice", "projection")
 MIN_WIDTH = 8
-MIN_NET_DENSITY = 0.1  # Of a map's absolute density; under it, its negative values are dropped.
+MASKS = ("auto", "none")
+# The noise level is a fraction of the mean view, so a map's net density is kept at this share of
+# its absolute density or above.
+MIN_NET_DENSITY = 0.1
+SMALL_SPAN = 0.4  # Of the box. A box is commonly 1.5 to 2 times as wide as its particle.
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class SourceImage:
     pixels: FloatArray
     rendering: str
     pixel_size: float | None = None  # Å
+    warnings: tuple[str, ...] = ()
 
 
 def builtin_path(name: str) -> Path:
@@ -38,22 +43,33 @@ def builtin_path(name: str) -> Path:
 
 
 def load_image(
-    source: str | Path, render: str = "slice", axis: str = "z", index: int | None = None
+    source: str | Path,
+    render: str = "slice",
+    axis: str = "z",
+    index: int | None = None,
+    mask: str = "auto",
 ) -> FloatArray:
     """Return the pixels of :func:`render_source`."""
-    return render_source(source, render, axis, index).pixels
+    return render_source(source, render, axis, index, mask).pixels
 
 
 def render_source(
-    source: str | Path, render: str = "slice", axis: str = "z", index: int | None = None
+    source: str | Path,
+    render: str = "slice",
+    axis: str = "z",
+    index: int | None = None,
+    mask: str = "auto",
 ) -> SourceImage:
     """Make a float32 image from one of ``BUILTINS`` or from an MRC, TIFF, PNG or npy file.
 
     A volume gives its slice at ``index`` along ``axis`` (the central one by default), or its
-    projection along that axis, less the solvent level. A 2D picture keeps its values.
+    projection along that axis, less the solvent level. With ``mask="auto"`` the solvent round its
+    particle is faded out too. A 2D picture keeps its values.
     """
     if render not in RENDERINGS:
         raise InputError(f"render must be one of {', '.join(RENDERINGS)}, not {render!r}")
+    if mask not in MASKS:
+        raise InputError(f"mask must be one of {', '.join(MASKS)}, not {mask!r}")
     if axis not in tuple(mrc.AXES):
         raise InputError(f"axis must be x, y or z, not {axis!r}")
     if isinstance(source, str) and source in BUILTINS:
@@ -64,7 +80,7 @@ def render_source(
     if not path.is_file():
         raise InputError(f"the image {path} is not a file; give a path, or {', '.join(BUILTINS)}")
     is_map = path.name.lower().removesuffix(".gz").endswith(MAP_SUFFIXES)
-    image = (_from_map if is_map else _from_picture)(path, render, axis, index)
+    image = (_from_map if is_map else _from_picture)(path, render, axis, index, mask)
     pixels = _in_disc(image.pixels)
     if not pixels.any():
         raise InputError(f"{path} is blank inside the disc that the views cover")
@@ -83,17 +99,18 @@ def shrink(image: SourceImage, width: int) -> SourceImage:
         _in_disc(np.asarray(resized)),
         f"{image.rendering}, reduced to {width} pixels",
         image.pixel_size and image.pixel_size * factor,
+        image.warnings,
     )
 
 
-def _from_map(path: Path, render: str, axis: str, index: int | None) -> SourceImage:
+def _from_map(path: Path, render: str, axis: str, index: int | None, mask: str) -> SourceImage:
     header = maps.read_header(path)
     index, rendering = _choose_plane(path, header.length(axis), render, axis, index)
     plane = _checked(path, maps.flatten_map(path, axis, index))
-    return replace(_without_solvent(plane, rendering), pixel_size=header.pixel_size)
+    return replace(_without_solvent(plane, rendering, mask), pixel_size=header.pixel_size)
 
 
-def _from_picture(path: Path, render: str, axis: str, index: int | None) -> SourceImage:
+def _from_picture(path: Path, render: str, axis: str, index: int | None, mask: str) -> SourceImage:
     array = _read_picture(path)
     if array.dtype.kind not in "biuf" or array.ndim not in (2, 3):
         raise InputError(f"{path} holds {array.dtype} of shape {array.shape}, not a real image")
@@ -104,7 +121,7 @@ def _from_picture(path: Path, render: str, axis: str, index: int | None) -> Sour
     across = "zyx".index(axis)
     index, rendering = _choose_plane(path, array.shape[across], render, axis, index)
     plane = array.sum(across, np.float64) if index is None else np.moveaxis(array, across, 0)[index]
-    return _without_solvent(_checked(path, plane), rendering)
+    return _without_solvent(_checked(path, plane), rendering, mask)
 
 
 def _read_picture(path: Path) -> np.ndarray:
@@ -160,15 +177,29 @@ def _checked(path: Path, plane: np.ndarray) -> FloatArray:
     return np.asarray(plane, dtype=np.float64)
 
 
-def _without_solvent(plane: FloatArray, rendering: str) -> SourceImage:
-    """Subtract the median of the corners, where a map holds nothing but solvent."""
-    rows, columns = (np.linspace(-1, 1, side) for side in plane.shape)
-    corners = np.hypot(rows[:, None], columns) > 1
+def _without_solvent(plane: FloatArray, rendering: str, mask: str) -> SourceImage:
+    """Subtract the solvent's level, which is the median of the corners, and mask."""
+    from uvtomo.io.particle import corners_of, find_particle, soft_mask, span_of
+
+    corners = corners_of(plane)
     density = plane - np.median(plane[corners])
-    if density[~corners].sum() < MIN_NET_DENSITY * np.abs(density[~corners]).sum():
-        # The noise level is a fraction of the mean view, which must therefore be positive.
-        return SourceImage(np.maximum(density, 0), f"{rendering}, negative values dropped")
-    return SourceImage(density, rendering)
+    particle = find_particle(density)
+    if mask == "auto":
+        density, rendering = density * soft_mask(particle), f"{rendering}, solvent masked"
+    inside = density[~corners]
+    excess, deficit = inside[inside > 0].sum(), -inside[inside < 0].sum()
+    # Negative values are scaled only as far as is needed, so the mean has no jump.
+    allowed = excess * (1 - MIN_NET_DENSITY) / (1 + MIN_NET_DENSITY)
+    if deficit > allowed:
+        density = np.where(density < 0, density * allowed / deficit, density)
+        rendering += f", negative values scaled by {allowed / deficit:.2g}"
+    if (span := span_of(particle)) >= SMALL_SPAN:
+        return SourceImage(density, rendering)
+    warning = (
+        f"The particle spans only {span:.0%} of its box. Most samples of a view are then empty, "
+        "so a given noise level is weaker than on a tight box; consider cropping the map."
+    )
+    return SourceImage(density, rendering, warnings=(warning,))
 
 
 def _in_disc(plane: FloatArray) -> FloatArray:
