@@ -1,6 +1,6 @@
 # The paper, at its own size. Override keys with --config KEY=VALUE or --configfile FILE.
 
-# An EMDB entry, `builtin`, or the path of an MRC, TIFF, PNG or npy file.
+# An EMDB entry; builtin, builtin:projection or builtin:shepp-logan; or an MRC, TIFF, PNG or npy file.
 image: EMD-26959
 emdb_mirrors:
   - https://ftp.ebi.ac.uk/pub/databases/emdb/structures
@@ -16,7 +16,13 @@ measured_mirror: https://raw.githubusercontent.com
 render: slice
 axis: z
 index: null
+mask: auto # Fade out the solvent round a volume's particle, or `none`.
 max_width: null # Reduce a wider image to this many pixels.
+
+# The images on which the target `panel` judges the claims.
+panel: [builtin, "builtin:projection", "builtin:shepp-logan"]
+# Files that define angles(views, rng) or order(views, rng). Each joins the target `comparison`.
+extra_methods: []
 
 nufft: finufft # or pynufft, which the paper used
 results: results
@@ -86,6 +92,16 @@ experiments:
     views: [5000]
     kappa: [0, 1, 2, 4]
     noise: [0.05]
+  # Every method runs on each case. `angles` is any distribution of `uvtomo reconstruct`, and
+  # `shift` the most that a view moves sideways, as a share of the width.
+  comparison:
+    max_seeds: 5
+    cases:
+      - { views: 2000, angles: uniform, noise: 0.05 }
+      - { views: 2000, angles: uniform, noise: 0.5 }
+      - { views: 2000, angles: "vonmises:2", noise: 0.1 }
+      - { views: 2000, angles: "0.7*vonmises:4:90+0.3*uniform", noise: 0.1 }
+      - { views: 2000, angles: uniform, noise: 0.05, shift: 0.01 }
 
 # A folder of your own scans. With it, the workflow reconstructs those instead of the paper.
 scans: null

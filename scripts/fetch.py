@@ -3,12 +3,13 @@
 import sys
 from pathlib import Path
 
+from scripts.arguments import call
 from scripts.store import save_text
 from uvtomo.io.download import DownloadError
 from uvtomo.io.emdb import download_map
 
 
-def main(entry: str, output: str, log: str, *mirrors: str) -> None:
+def main(entry: str, output: str, log: str, mirrors: list[str]) -> None:
     """The progress bar goes to the terminal, and each failed mirror's problem to the log."""
     try:
         digest = download_map(entry, mirrors, Path(output))
@@ -19,4 +20,4 @@ def main(entry: str, output: str, log: str, *mirrors: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    call(main)

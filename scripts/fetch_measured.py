@@ -1,12 +1,13 @@
 """Download one measured file from its public repository, and check its SHA-256."""
 
-import argparse
 import sys
 from pathlib import Path
 
+from scripts.arguments import call
 from scripts.harness.measured import PUBLIC
 from uvtomo.errors import InputError
-from uvtomo.io.download import DownloadError, Patience, Wanted, download, sha256_of
+from uvtomo.io.digest import sha256_of
+from uvtomo.io.download import DownloadError, Patience, Wanted, download
 
 
 def fetch(name: str, mirror: str, target: Path, patience: Patience) -> None:
@@ -20,13 +21,13 @@ def fetch(name: str, mirror: str, target: Path, patience: Patience) -> None:
     download(Wanted(name, verify), [source.url(mirror)], target, patience)
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--name", required=True, choices=PUBLIC)
-    parser.add_argument("--mirror", required=True)
-    parser.add_argument("--output", required=True, type=Path)
-    given = parser.parse_args()
+def main(name: str, mirror: str, output: str) -> None:
+    """A failure ends with its cause, and no traceback."""
     try:
-        fetch(given.name, given.mirror, given.output, Patience())
+        fetch(name, mirror, Path(output), Patience())
     except DownloadError as error:
         sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    call(main)

@@ -1,23 +1,30 @@
-"""Join the rows of many cases into one table that names its image."""
+"""Join the rows of many jobs into one table that names its image."""
 
-import sys
+from scripts.arguments import call
+from scripts.harness.jobs import load_results, without_arrays
+from scripts.store import load_json, save_rows
 
-from scripts.store import load_json, load_rows, save_rows
+IDENTITY = (
+    "method",
+    "views",
+    "kappa",
+    "angles",
+    "noise",
+    "shift",
+    "seed",
+    "setting",
+    "harmonics",
+    "allowed",
+)
 
-IDENTITY = ("views", "kappa", "noise", "seed", "setting", "harmonics", "allowed")
 
-
-def main(source_path: str, output: str, *tables: str) -> None:
-    """A result that several inputs hold appears once."""
-    source = load_json(source_path)
-    rows = {
-        tuple(row.get(column) or "" for column in IDENTITY): row
-        for table in tables
-        for row in load_rows(table)
-    }
-    rendering = {"rendering": source["rendering"]}
-    save_rows(output, [{"image": source["image"]} | row | rendering for row in rows.values()])
+def main(results: list[str], output: str, source: str = "") -> None:
+    """A result that several jobs hold appears once. The 1D experiment has no ``source``."""
+    rows = {tuple(map(row.get, IDENTITY)): without_arrays(row) for row in load_results(results)}
+    described = load_json(source) if source else {"image": "none", "rendering": "none"}
+    image, rendering = ({key: described[key]} for key in ("image", "rendering"))
+    save_rows(output, [image | row | rendering for row in rows.values()])
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    call(main)

@@ -1,152 +1,122 @@
-"""Write docs/results.md, docs/figures and docs/tables from a finished run.
+"""Put the results of finished runs into the docs.
 
     python -m scripts.publish results [--compare OTHER_RESULTS]
 
-The claims of the run to compare with are kept in docs/tables, so it need be named only once.
+Whichever of these the folder holds is published: a full run, the panel, and each sweep.
 """
 
 import argparse
 import shutil
-from collections.abc import Iterable, Sequence
+import sys
 from pathlib import Path
 
 import pandas as pd
 
-from scripts.store import load_json, save_text
+from scripts import words
+from scripts.figures.catalogue import FIGURES
+from scripts.harness.tabulate import publish_tables
+from scripts.pages import ROOT, fill_marks, markdown_table
+from scripts.store import load_json, save_rows
 
-ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
-OTHER_CLAIMS = DOCS / "tables" / "claims_other_image.csv"
-AUTO_FIGURES = ("side_by_side", "auto_errors", "angle_errors", "recovered_distribution")
-PAPER_FIGURES = (
-    "error_vs_views",
-    "error_vs_noise",
-    "error_vs_misordered",
-    "reconstructions",
-    "misordered_vs_noise",
-    "kappa2",
-    "harmonics_rule",
-    "signal_1d",
-)
+ONLY_IN_THE_ARTICLE = ("fourier_rings", "shuffles_and_shifts", "reconstructions_other_kappa")
 
 
-def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Lay out rows under a header."""
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-
-
-def interval(claim: pd.Series) -> str:
-    """Give a claim's least favourable measurement, and where it was made."""
-    return f"{claim.measured:.3g} ({claim.low:.3g} to {claim.high:.3g}) at {claim.part}"
-
-
-def claims_section(claims: pd.DataFrame) -> list[str]:
-    """Tabulate the verdicts, and follow them with the notes that qualify some of them."""
-    tally = claims.verdict.value_counts().reindex(["holds", "fails", "inconclusive"], fill_value=0)
-    notes = list(claims.note.dropna().unique())
-    rows = [
-        [
-            claim.claim + (f" [{notes.index(claim.note) + 1}]" if claim.note in notes else ""),
-            claim.criterion,
-            interval(claim),
-            claim.parts_holding,
-            f"**{claim.verdict}**",
-        ]
-        for _, claim in claims.iterrows()
-    ]
-    return [
-        "## The paper's claims",
-        f"Of {len(claims)} claims, {tally['holds']} hold, {tally['fails']} fail and "
-        f"{tally['inconclusive']} are inconclusive, on {claims.reached_on[0]}. "
-        "They need not be the verdicts on another image.",
-        caption("claims") + " [tables/claim_parts.csv](tables/claim_parts.csv) has every part.",
-        markdown_table(["claim", "criterion", "measured", "parts that hold", "verdict"], rows),
-        "\n".join(f"{number}. {note}" for number, note in enumerate(notes, start=1)),
-    ]
-
-
-def comparison_section(claims: pd.DataFrame, other: pd.DataFrame) -> list[str]:
-    """Tabulate the verdicts that differ on the other image."""
-    verdicts = claims.set_index("name").verdict
-    changed = other[other.verdict != other["name"].map(verdicts)]
-    rows = [
-        [claim.claim, verdicts[claim["name"]], f"**{claim.verdict}**", interval(claim)]
-        for _, claim in changed.iterrows()
-    ]
-    here, there = claims.image[0], other.image[0]
-    return [
-        f"## The same claims on {there}",
-        f"On {other.reached_on[0]}, {len(changed)} of the {len(other)} verdicts change. "
-        f"[All of them](tables/{OTHER_CLAIMS.name}) come from the same config and seeds.",
-        markdown_table(["claim", f"on {here}", f"on {there}", f"measured on {there}"], rows),
-    ]
-
-
-def auto_section(errors: pd.DataFrame) -> list[str]:
-    """Tabulate the mean E of the three methods for each condition."""
-    means = errors.pivot_table("mean", ["noise", "kappa", "views"], "setting").reset_index()
-    rows = [
-        [
-            *(f"{row[key]:g}" for key in ("views", "kappa", "noise")),
-            *(f"{row[key]:.3g}" for key in ("S3", "auto", "known")),
-            *(f"{row[key] / row['known']:.2f}" for key in ("S3", "auto")),
-        ]
-        for _, row in means.iterrows()
-    ]
-    header = ["N", "κ", "f_n", "E, paper", "E, auto", "E, known angles"]
-    return [
-        "## Past the paper",
-        f"Each E is a mean of {errors.seeds.max()} seeds. [method.md](method.md) explains `auto`.",
-        markdown_table([*header, "paper ÷ known", "auto ÷ known"], rows),
-    ]
-
-
-def caption(name: str) -> str:
-    """Return the caption that the HTML report shows, as one line."""
-    path = ROOT / "workflow" / "report" / f"{name}.rst"
-    return " ".join(path.read_text(encoding="utf-8").split())
-
-
-def figures(results: Path, names: Sequence[str]) -> list[str]:
+def figures(results: Path, *, of_paper: bool) -> list[str]:
     """Copy figures into the docs, and return them with their captions."""
-    for name in names:
-        shutil.copyfile(results / "figures" / f"{name}.png", DOCS / "figures" / f"{name}.png")
-    return [f"![{name}](figures/{name}.png)\n\n`{name}`. {caption(name)}" for name in names]
+    blocks = []
+    for name, place in FIGURES.items():
+        if bool(place) == of_paper and name not in ONLY_IN_THE_ARTICLE:
+            shutil.copyfile(results / "figures" / f"{name}.png", DOCS / "figures" / f"{name}.png")
+            origin = f" (in the paper: {place})" if place else ""
+            blocks.append(
+                f"![{name}](figures/{name}.png)\n\n`{name}`{origin}. {words.caption(name)}"
+            )
+    return blocks
+
+
+def publish_run(results: Path) -> None:
+    """Fill the README's headline and the results page, and copy the article."""
+    record = load_json(results / "provenance.json")
+    source, seeds = record["source"], len(record["config"]["seeds"])
+    claims, costs, comparison = (
+        words.read_table(results, name) for name in ("claims", "costs", "comparison")
+    )
+    image = f"`{source['image']}` ({source['rendering']}; {source['width']} pixels wide)"
+    sentences = words.costs_sentences(costs.to_dict("records")[0])
+    notes = [f"{n}. {note}" for n, note in enumerate(words.claim_notes(claims), start=1)]
+    marks = {
+        "headline": [f"On {image}: {words.tally(claims)} {sentences}"],
+        "claims": [
+            f"The image is {image}, {source['role']}, with {seeds} seeds. {words.tally(claims)}",
+            words.caption("claims"),
+            markdown_table(*words.claims_table(claims, asserted=True)),
+            "These tests go past the paper's own words or range, and enter no count.",
+            markdown_table(*words.claims_table(claims, asserted=False)),
+            "\n".join(notes),
+        ],
+        "paper's figures": figures(results, of_paper=True),
+        "costs": [
+            f"{words.caption('costs')} Seeds a row: {costs.seeds.max()}.",
+            markdown_table(*words.costs_table(costs)),
+        ],
+        "comparison": [
+            words.comparison_sentences(comparison),
+            markdown_table(*words.comparison_table(comparison)),
+        ],
+        "our figures": figures(results, of_paper=False),
+    }
+    for mark, blocks in marks.items():
+        fill_marks(mark, "\n\n".join(blocks))
+    shutil.copyfile(results / "article.pdf", DOCS / "article.pdf")
+    shutil.copyfile(results / "tables" / "claim_parts.csv", DOCS / "tables" / "claim_parts.csv")
+
+
+def panel_table(panel: pd.DataFrame) -> words.Table:
+    """A row for each claim, and a column for each image."""
+    rows = []
+    for place, (_, of) in enumerate(panel.groupby("name", sort=False), start=1):
+        numbers = map(words.with_interval, of.measured, of.low, of.high)
+        cells = [f"**{word}**, {text}" for word, text in zip(of.verdict, numbers, strict=True)]
+        rows.append([f"C{place}", of.claim.iloc[0], *cells])
+    return words.Table(["", "claim", *(f"`{name}`" for name in panel.image.unique())], rows)
+
+
+def publish_panel(panel: pd.DataFrame) -> None:
+    """Fill each image's verdicts."""
+    tallies = [
+        f"- `{name}`, with {of.seeds.max()} seeds: {words.tally(of)}"
+        for name, of in panel.groupby("image", sort=False)
+    ]
+    fill_marks("panel", "\n".join([*tallies, "", markdown_table(*panel_table(panel))]))
+    save_rows(str(DOCS / "tables" / "panel.csv"), panel.to_dict("records"))
 
 
 def main() -> None:
-    """Every number on the page is read from the run's tables."""
+    """Every number is read from the runs' tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path)
-    parser.add_argument("--compare", type=Path, help="results of the claims on another image")
+    parser.add_argument("--compare", type=Path, help="a run whose claims replace the panel")
     given = parser.parse_args()
-    for folder in ("figures", "tables"):
-        (DOCS / folder).mkdir(parents=True, exist_ok=True)
+    folder, sweeps = given.results, sorted(given.results.glob("sweeps/*"))
+    has_run, has_panel = ((folder / name).exists() for name in ("article.pdf", "tables/panel.csv"))
+    if not (has_run or has_panel or sweeps):
+        sys.exit(f"{folder} holds no article, panel or sweep")
+    if given.compare and not (given.compare / "tables" / "claims.csv").exists():
+        sys.exit(f"{given.compare} holds no claims; run the target `claims` there")
+    if has_run:
+        publish_run(folder)
     if given.compare:
-        shutil.copyfile(given.compare / "tables" / "claims.csv", OTHER_CLAIMS)
-    tables = given.results / "tables"
-    shutil.copyfile(tables / "claim_parts.csv", DOCS / "tables" / "claim_parts.csv")
-    record, claims = (
-        load_json(given.results / "provenance.json"),
-        pd.read_csv(tables / "claims.csv"),
-    )
-    source = record["source"]
-    blocks = [
-        "# Results",
-        f"`python -m scripts.publish` writes this page from a full run on `{source['image']}` "
-        f"({source['rendering']}; {source['width']} pixels wide; SHA-256 of the pixels "
-        f"`{source['pixels_sha256'][:12]}…`) with {len(record['config']['seeds'])} seeds. "
-        "[paper.md](paper.md) has the commands and the symbols, and "
-        "[departures.md](departures.md) what we did differently from the paper.",
-        *claims_section(claims),
-        *(comparison_section(claims, pd.read_csv(OTHER_CLAIMS)) if OTHER_CLAIMS.exists() else []),
-        "## The paper's figures",
-        *figures(given.results, PAPER_FIGURES),
-        *auto_section(pd.read_csv(tables / "auto_errors.csv")),
-        *figures(given.results, AUTO_FIGURES),
-    ]
-    save_text(DOCS / "results.md", "\n\n".join(blocks) + "\n")
+        publish_panel(pd.concat(words.read_table(run, "claims") for run in (folder, given.compare)))
+    elif has_panel:
+        publish_panel(words.read_table(folder, "panel"))
+        costs = words.read_table(folder, "panel_costs")
+        table = markdown_table(*words.costs_table(costs, by_image=True))
+        fill_marks("panel's costs", f"Seeds a row: {costs.seeds.max()}.\n\n{table}")
+    for sweep in sweeps:
+        publish_tables(sweep)
+    for heading, choices in words.departures().items():
+        fill_marks(heading, markdown_table(*choices))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from uvtomo.arrays import FloatArray
 from uvtomo.io.atomic import atomic_path
 
 Row = dict[str, Any]
@@ -52,18 +51,6 @@ def load_rows(path: str | Path) -> list[Row]:
     """Read a CSV table, with its cells as text."""
     with Path(path).open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
-
-
-def save_views(path: str, views: FloatArray, **truth: Any) -> None:
-    """Store views in 16 bits, as a detector would, which halves the size of the cache."""
-    step = np.abs(views).max() / np.iinfo(np.int16).max
-    save_arrays(path, counts=np.rint(views / step).astype(np.int16), step=step, **truth)
-
-
-def load_views(path: str) -> FloatArray:
-    """Read the (views, width) data of :func:`save_views`, and none of the truth beside it."""
-    with np.load(path) as stored:
-        return stored["counts"] * np.float32(stored["step"])
 
 
 def _cell(value: Any) -> Any:

@@ -2,10 +2,10 @@
 
 import html
 import json
-import sys
 
 import pandas as pd
 
+from scripts.arguments import call
 from scripts.store import load_json, save_text
 
 STYLE = """
@@ -16,6 +16,7 @@ th, td { border: 0; border-bottom: 1px solid #ccc; padding: 0.4em; text-align: l
 COLUMNS = [
     "verdict",
     "claim",
+    "place",
     "criterion",
     "measured",
     "low",
@@ -26,14 +27,16 @@ COLUMNS = [
 ]
 
 
-def main(claims_path: str, provenance_path: str, output: str) -> None:
+def main(claims: str, provenance: str, output: str) -> None:
     """Write one page that needs nothing from outside."""
-    claims = pd.read_csv(claims_path)
-    table = claims[COLUMNS].to_html(index=False, na_rep="", float_format="{:.3g}".format, border=0)
-    record = json.dumps(load_json(provenance_path), indent=1, ensure_ascii=False)
+    verdicts = pd.read_csv(claims)
+    table = verdicts[COLUMNS].to_html(
+        index=False, na_rep="", float_format="{:.3g}".format, border=0
+    )
+    record = json.dumps(load_json(provenance), indent=1, ensure_ascii=False)
     page = [
         f'<!doctype html><meta charset="utf-8"><title>Claims</title><style>{STYLE}</style>',
-        f"<h1>Claims</h1><p>Reached on {html.escape(claims.reached_on[0])}.</p>",
+        f"<h1>Claims</h1><p>Reached on {html.escape(verdicts.reached_on[0])}.</p>",
         table,
         f"<h1>Provenance</h1><pre>{html.escape(record)}</pre>",
     ]
@@ -41,4 +44,4 @@ def main(claims_path: str, provenance_path: str, output: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    call(main)

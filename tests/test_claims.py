@@ -7,28 +7,24 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from scripts.auto import cramer_rao_rad
 from scripts.claims.catalogue import CLAIMS
 from scripts.claims.judge import jackknife, judge
+from scripts.trials.auto import cramer_rao_rad
+from scripts.trials.paper_case import displacement_deg
+from uvtomo.sampling.orders import good_permutation
 
 BY_NAME = {claim.name: claim for claim in CLAIMS}
 VIEWS = {"views": [500, 2000, 8000]}
 NOISE = {"noise": [0.01, 0.05, 0.1, 1]}
-BOTH_ORDERS = {"setting": ["S1", "S3"]}
+BOTH_KAPPAS = {"kappa": [0, 1]}
 IN_BAND = VIEWS | {"setting": ["S1"], "harmonics": ["k1", "log"], "tail": [0.2]}
 
 # The sweep, the column that is set, and its formula where the claim holds and where it fails.
 EXAMPLES = {
     "error_falls": (VIEWS, "error", "views ** -0.2", "views ** 0.1"),
     "error_rate": (VIEWS, "error", "views ** -2.0", "views ** -0.3"),
-    "error_rate_kappa2": (VIEWS, "error", "log(views) ** 3 / views", "views ** -0.3"),
     "error_vs_noise": (NOISE, "error", "0.01 + noise ** 2", "0.01 + (noise > 0.07)"),
-    "order_near_perfect": (
-        NOISE | BOTH_ORDERS,
-        "error",
-        "1 + (noise > 0.1) * (setting == 'S3') * 1",
-        "1 + (noise == 0.1) * (setting == 'S3') * 1",
-    ),
+    "order_near_perfect": (NOISE, "displacement_deg", "5 * noise", "20 * noise"),
     "images_gain_from_views": (VIEWS, "error", "1 / views", "abs(log(views / 2500))"),
     "images_lose_from_noise": (NOISE, "error", "1 + 5 * noise", "6 - 5 * noise"),
     "error_linear_in_misordered": (
@@ -38,9 +34,26 @@ EXAMPLES = {
         "100 + 400 * (allowed > 0)",
     ),
     "misordered_flat_at_first": (NOISE, "misordered", "5 + 900 * (noise > 0.05)", "4000 * noise"),
-    "misordered_rises_later": (NOISE, "misordered", "4000 * noise", "5 + 0 * noise"),
+    "misordered_rises_later": (NOISE, "misordered", "4000 * noise", "5 + 900 * (noise > 0.1)"),
+    "misordered_rises_in_whole_sweep": (
+        NOISE,
+        "misordered",
+        "5 + 900 * (noise > 0.1)",
+        "5 + 0 * noise",
+    ),
+    "misordered_fewer_if_uniform_in_whole_sweep": (
+        NOISE | BOTH_KAPPAS,
+        "misordered",
+        "9 - kappa + 900 * kappa * (noise > 0.1)",
+        "9 - kappa",
+    ),
     "misordered_few": (NOISE, "misordered", "1000 * noise", "4000 * noise"),
-    "misordered_fewer_if_uniform": ({"kappa": [0, 1]}, "misordered", "9 + kappa", "9 - kappa"),
+    "misordered_fewer_if_uniform": (
+        NOISE | BOTH_KAPPAS,
+        "misordered",
+        "9 + kappa",
+        "9 - kappa + 900 * kappa * (noise > 0.1)",
+    ),
     "misordered_sublinear": (VIEWS, "misordered", "sqrt(views)", "views ** 1.2 / 100"),
     "few_harmonics_suffice": (IN_BAND, "error", "1 / views", "1 + (harmonics == 'log') * 1"),
     "band_limited_rate": (VIEWS | {"setting": ["P0"]}, "error", "1 / views", "views ** -0.7"),
@@ -60,10 +73,45 @@ def sweep(axes, column, formula, seeds=10, scatter=0.01):
 
 
 @pytest.mark.parametrize("name", BY_NAME)
-def test_each_claim_can_hold_and_can_fail(name):
+def test_each_claim_can_hold_and_only_a_refutable_one_can_fail(name):
     axes, column, *formulas = EXAMPLES[name]
     verdicts = [judge(BY_NAME[name], sweep(axes, column, one))[0].verdict for one in formulas]
-    assert verdicts == ["holds", "fails"]
+    is_asymptotic = name.startswith(("theorem", "band_limited"))
+    assert verdicts == ["holds", "inconclusive" if is_asymptotic else "fails"]
+
+
+def test_shuffling_a_tenth_of_the_views_is_no_near_perfect_order():
+    def verdict(shuffled):
+        orders = [good_permutation(5000, 4, shuffled, np.random.default_rng(s)) for s in range(10)]
+        rows = sweep({}, "error", "1 / views").assign(
+            displacement_deg=[*map(displacement_deg, orders)]
+        )
+        return judge(BY_NAME["order_near_perfect"], rows)[0]
+
+    assert verdict(5).verdict == "holds"
+    assert verdict(500).verdict == "fails"
+    assert verdict(500).measured == pytest.approx(9, rel=0.05)
+
+
+def test_an_interval_stays_in_the_range_of_its_statistic():
+    axes, column, formula, _ = EXAMPLES["error_linear_in_misordered"]
+    rows = sweep(axes, column, formula, seeds=3, scatter=0.4)
+    outcome = judge(BY_NAME["error_linear_in_misordered"], rows)[0]
+    assert -1 <= outcome.low < outcome.measured < outcome.high <= 1
+    rows = sweep({}, "misordered", "50 * (seed == 0)")
+    assert judge(BY_NAME["misordered_few"], rows)[0].low == 0
+
+
+def test_nothing_is_judged_on_the_kappa_that_the_paper_only_plots():
+    rows = sweep(VIEWS | {"kappa": [1, 2]}, "error", "views ** (2.0 * kappa - 4)")
+    assert [outcome.verdict for outcome in judge(BY_NAME["error_rate"], rows)] == ["holds"]
+
+
+@pytest.mark.parametrize("claim", [c for c in CLAIMS if c.experiment == "misordered_vs_noise"])
+def test_a_claim_on_eigenmaps_ignores_the_spoilt_orders_of_the_same_cases(claim):
+    rows = sweep(NOISE | BOTH_KAPPAS, "misordered", "100 * noise + kappa")
+    spoilt = rows.assign(setting="S2", misordered=4000 * rows.noise)
+    assert judge(claim, pd.concat([rows, spoilt])) == judge(claim, rows)
 
 
 def test_one_failing_part_fails_the_claim():
@@ -88,9 +136,9 @@ def test_weak_evidence_is_inconclusive(rows):
 
 def test_the_interval_of_a_mean_is_students():
     rows = sweep({}, "error", "1 / views", scatter=0.3)
-    value, half_width = jackknife(lambda part: part.error.mean(), rows)
+    _, *interval = jackknife(lambda part: part.error.mean(), rows)
     expected = stats.ttest_1samp(rows.error, 0).confidence_interval()
-    assert (value - half_width, value + half_width) == pytest.approx(tuple(expected))
+    assert interval == pytest.approx(list(expected))
 
 
 def test_the_cramer_rao_bound_of_an_off_centre_gaussian_is_the_analytic_one():

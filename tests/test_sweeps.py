@@ -16,7 +16,8 @@ from scripts.harness.cases import Case, draw_angles, simulate_case
 from scripts.harness.jobs import job_name, load_results, save_result
 from scripts.harness.measured import PUBLIC
 from scripts.sweeps import SWEEPS
-from uvtomo.io.download import DownloadError, Patience, sha256_of
+from uvtomo.io.digest import sha256_of
+from uvtomo.io.download import DownloadError, Patience
 
 SIZES = """
 from scripts.harness.measured import locate

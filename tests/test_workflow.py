@@ -1,3 +1,5 @@
+import base64
+import json
 import os
 import shutil
 import signal
@@ -37,7 +39,7 @@ def edit(path):
 
 
 def test_one_figure_runs_only_its_own_cases_and_only_once(built):
-    assert len(list(built.glob("results/cache/*/views/*.npz"))) == 2
+    assert len(list(built.glob("results/cache/*/*/*.npz"))) == 2
     assert {path.stem for path in built.glob("results/figures/*")} == {"error_vs_views"}
     table = pd.read_csv(built / TABLE)
     assert set(table.image) == {"builtin"}
@@ -50,16 +52,16 @@ def test_an_edit_reruns_the_stages_that_import_it_and_no_others(copy):
     edit(copy / "src/uvtomo/methods/auto/em.py")
     assert planned(copy, FIGURE) == {"error_vs_views": 1}
     edit(copy / "src/uvtomo/ordering/eigenmaps.py")
-    assert planned(copy, FIGURE) == {"order": 2, "score": 2} | REDRAW
+    assert planned(copy, FIGURE) == {"trial_settings": 2} | REDRAW
 
 
 def test_a_new_seed_or_n_computes_only_the_new_cases(built):
     sweep = {"views": [100, 150, 200], "kappa": [1.0], "noise": ["5e-2"]}
     jobs = planned(built, FIGURE, seeds=[0, 1], experiments={"error_vs_views": sweep})
-    assert jobs == {"simulate": 4, "order": 4, "score": 4} | REDRAW
+    assert jobs == {"trial_settings": 4} | REDRAW
 
 
-def kill_when(folder, pattern):
+def kill_when(folder, *patterns):
     run = subprocess.Popen(
         command(folder, FIGURE),
         cwd=folder,
@@ -67,7 +69,7 @@ def kill_when(folder, pattern):
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-    while not list(folder.glob(pattern)):
+    while not all(list(folder.glob(pattern)) for pattern in patterns):
         assert run.poll() is None, "the run ended before it could be killed"
         time.sleep(0.002)
     os.killpg(run.pid, signal.SIGKILL)
@@ -76,12 +78,13 @@ def kill_when(folder, pattern):
 
 def test_a_killed_run_resumes_and_gives_the_same_table_on_one_core(built, tmp_path):
     checkout(tmp_path)
-    kill_when(tmp_path, "results/logs/*/order/*.log")
-    # Leave the worst that a job could: half a file under the final name.
-    for log in tmp_path.glob("results/logs/*/order/*.log"):
-        orders = tmp_path / "results/cache" / log.parts[-3] / "orders"
-        for suffix in ("npz", "csv"):
-            (orders / f"{log.stem}.{suffix}").write_bytes(b"PK")
+    kill_when(tmp_path, "results/logs/*/settings/*.log", ".snakemake/incomplete/cmV*")
+    # Leave the worst that a job could: half a file under the final name. Snakemake marks the
+    # output of a started job by its path in base 64, in which "results" begins "cmV".
+    markers = list(tmp_path.glob(".snakemake/incomplete/cmV*"))
+    assert markers
+    for marker in markers:
+        (tmp_path / base64.urlsafe_b64decode(marker.name).decode()).write_bytes(b"PK")
     snakemake(tmp_path, "--cores=1", FIGURE)
     assert (tmp_path / TABLE).read_bytes() == (built / TABLE).read_bytes()
 
@@ -91,10 +94,8 @@ def test_a_killed_run_resumes_and_gives_the_same_table_on_one_core(built, tmp_pa
     "moment",
     [
         "logs/*/render.log",
-        "cache/*/views/*.npz",
-        "cache/*/orders/*.npz",
-        "cache/*/scores/*.csv",
-        "cache/*/sweeps/*.csv",
+        "cache/*/settings/*.npz",
+        "cache/*/experiments/*.csv",
         "figures/.partial*",
         "figures/*.pdf",
     ],
@@ -125,6 +126,56 @@ def test_offline_the_run_says_twice_that_it_falls_back_and_then_takes_the_real_m
     assert '"image": "EMD-26959"' in (copy / "results/provenance.json").read_text()
     assert not (copy / FIGURE).exists()
     assert list(copy.glob("results/previous/builtin-*/figures/error_vs_views.pdf"))
+
+
+def test_a_report_of_a_partial_run_names_its_targets(copy):
+    snakemake(copy, "--report=report.html", FIGURE)
+    assert "error_vs_views" in (copy / "report.html").read_text()
+
+
+def test_the_catalogues_snakefile_is_the_same_workflow(built):
+    assert planned(built, "--snakefile=workflow/Snakefile", FIGURE) == {}
+
+
+@pytest.mark.parametrize("snakefile", ["Snakefile", "workflow/Snakefile"])
+def test_a_run_with_no_target_ends_in_the_article(built, snakefile):
+    assert {"article", "comparison", "claims"} <= planned(built, f"--snakefile={snakefile}").keys()
+
+
+def test_the_provenance_follows_the_commit_and_the_code(copy):
+    def recorded():
+        snakemake(copy, "provenance")
+        return json.loads((copy / "results/provenance.json").read_text())["code"]
+
+    def commit():
+        author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for step in (
+            ["init"],
+            ["add", "."],
+            [*author, "commit", "-m", "Test"],
+            ["rev-parse", "HEAD"],
+        ):
+            done = subprocess.run(["git", *step], cwd=copy, check=True, capture_output=True)
+        return done.stdout.decode().strip()
+
+    shutil.copy(ROOT / ".gitignore", copy)
+    first, before = commit(), recorded()
+    edit(copy / "src/uvtomo/api.py")
+    edited = recorded()
+    assert (before["commit"], before["modified"], edited["modified"]) == (first, False, True)
+    assert edited["sha256"] != before["sha256"]
+    second = commit()
+    assert recorded() == edited | {"commit": second, "modified": False}
+
+
+def test_the_panel_shares_the_cache_and_leaves_the_main_results_alone(built):
+    alone = planned(built, "panel", panel=["builtin:projection"])
+    both = planned(
+        built, "panel", panel=["builtin", "builtin:projection"], image="builtin:shepp-logan"
+    )
+    assert both["trial_settings"] == 2 * alone["trial_settings"] - 2
+    assert (both["render"], both["panel_claims"]) == (1, 2)
+    assert not {"switch_source", "claims"} & both.keys()
 
 
 def test_a_misspelt_key_stops_the_run_without_a_traceback(built):
@@ -159,4 +210,5 @@ def test_the_smoke_workflow_runs_on_a_real_map(tmp_path, shared_data, source):
         assert planned(tmp_path, **config) == {}
     for table in tmp_path.glob("results-smoke/tables/*.csv"):
         assert set(pd.read_csv(table).image) == {image.split("/")[-1]}
-    assert len(list(tmp_path.glob("results-smoke/figures/*.pdf"))) == 15
+    assert len(list(tmp_path.glob("results-smoke/figures/*.pdf"))) == 16
+    assert (tmp_path / "results-smoke/article.pdf").exists()

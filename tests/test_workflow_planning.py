@@ -10,13 +10,12 @@ from mirror import dead_mirror, mirror
 from snakemake.scheduling.job_scheduler import JobRateLimiter
 from snakemake.settings.types import MaxJobsPerTimespan
 
-from scripts.cases import Case
 from scripts.planning.code import code_of
 from scripts.planning.config import resolve_config
+from scripts.planning.experiments import plan_experiments
 from scripts.planning.jobs import lift_default_rate_limit, lock_results
-from scripts.planning.scans import find_scans
+from scripts.planning.scans import check_scan_options, find_scans
 from scripts.planning.source import choose_source
-from scripts.planning.sweeps import sweep_cases
 from uvtomo.errors import InputError
 
 
@@ -45,6 +44,16 @@ def config(**changes):
         ("offline_fallback", "yes"),
         ("scans", "no such folder"),
         ("s2__reach", 1),
+        ("mask", "soft"),
+        ("results", "run{1}"),
+        ("results", 1.5),
+        ("downloads", "{maps}"),
+        ("image", "a{b}.mrc"),
+        ("panel", ["builtin", "a{b}.npy"]),
+        ("extra_methods", ["absent.py"]),
+        ("extra_methods", [str(ROOT / "scripts/methods/paper.py")]),
+        ("scan_options", "--angles 'open"),
+        ("experiments__comparison__cases", [{"views": 100}]),
         ("experiments__error_vs_view", {}),
         ("experiments__kappa2__noises", [0.1]),
         ("experiments__kappa2__noise", [-0.1]),
@@ -63,7 +72,7 @@ def test_a_wrong_key_or_value_is_refused_by_name(key, value):
 
 
 def test_rendering_options_that_would_be_ignored_are_refused():
-    with pytest.raises(InputError, match="one fixed slice"):
+    with pytest.raises(InputError, match="one fixed plane"):
         config(image="builtin", render="projection")
     with pytest.raises(InputError, match="index:"):
         config(render="projection", index=3)
@@ -75,22 +84,40 @@ def test_text_from_the_command_line_becomes_numbers_and_null():
     assert settings["experiments"]["kappa2"]["noise"] == [0.001]
 
 
+def test_a_folder_may_be_called_by_a_number():
+    assert config(results=2025)["results"] == "2025"
+
+
+def test_a_comparison_refuses_an_unknown_distribution():
+    with pytest.raises(InputError, match=r"comparison\.cases\.angles: .*'normal'"):
+        config(experiments__comparison__cases=[{"views": 100, "noise": 0, "angles": "normal"}])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--distributon", "uniform"], "--distributon"),
+        (["--distribution", "evn:360"], "evn:360"),
+        (["--seed", "x"], "--seed"),
+        (["--output=here"], "--output"),
+    ],
+)
+def test_options_that_every_scan_would_refuse_stop_the_batch(options, cause):
+    with pytest.raises(InputError, match=f"scan_options: .*{cause}"):
+        check_scan_options(options)
+
+
+def test_a_file_that_the_options_name_is_an_input_of_the_batch():
+    options = ["--shifts", "--distribution", "even:360", f"--method={__file__}"]
+    assert check_scan_options(options) == [__file__]
+
+
 def test_figures_share_their_common_cases():
-    cases = sweep_cases(config())
-    assert len(cases["error_vs_views"]) == 6 * 2 * 10
-    assert set(cases["error_vs_noise"]) <= set(cases["misordered_vs_noise"])
-    assert set(cases["kappa2_views"]) & set(cases["kappa2_noise"]) == set(
-        cases["kappa2_misordered"]
-    )
-
-
-def test_a_cases_draws_depend_on_its_own_parameters_alone():
-    case = Case(500, 0.33, 1e-5, 7)
-    assert Case.parse(case.name) == case
-    others = [case._replace(seed=8), case._replace(views=501), case._replace(kappa=1)]
-    draws = [one.rng("angles").random() for one in (case, *others)] + [case.rng("noise").random()]
-    assert len(set(draws)) == 5
-    assert Case.parse(case.name).rng("angles").random() == draws[0]
+    planned = plan_experiments(config())
+    jobs = {name: {(t.kind, t.name) for t in trials} for name, trials in planned.items()}
+    assert len(jobs["error_vs_views"]) == 6 * 2 * 10
+    assert jobs["error_vs_noise"] <= jobs["misordered_vs_noise"]
+    assert len(jobs["kappa2_views"] & jobs["kappa2_noise"]) == 10
 
 
 def test_only_the_papers_entry_falls_back_and_only_when_nothing_answers(tmp_path, monkeypatch):

@@ -6,16 +6,16 @@ jobs: 50
 cores: 1 # Of one submission: the steps that it bundles run one after another.
 local-cores: 2
 latency-wait: 60
-# A step takes about a second, so one submission bundles many cases from simulation to score.
+# A job takes a few seconds, so one submission bundles many.
 groups:
-  simulate: cases
-  order: cases
-  score: cases
-  score_log_rule: cases
-  score_misordered: cases
-  picture: cases
-  auto: cases
-  signal: signals
+  trial_settings: cases
+  trial_order: cases
+  trial_log_rule: cases
+  trial_misordered: cases
+  trial_picture: cases
+  trial_auto: cases
+  trial_comparison: cases
+  trial_signal: signals
   sweep_job: sweeps
 group-components:
   cases: 30

@@ -37,10 +37,9 @@ def noisiest_over_cleanest(rows: pd.DataFrame) -> float:
     return float(means.iloc[-1] / means.iloc[0]) if len(means) > 1 else np.nan
 
 
-def found_over_true_order(rows: pd.DataFrame) -> float:
-    """Divide E under S3 by E under S1."""
-    means = rows.groupby("setting").error.mean()
-    return float(means["S3"] / means["S1"])
+def mean_displacement(rows: pd.DataFrame) -> float:
+    """Average how far a view lies from its true rank, in degrees."""
+    return float(rows.displacement_deg.mean())
 
 
 def log_rule_over_k1_rule(rows: pd.DataFrame) -> float:

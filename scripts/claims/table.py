@@ -1,18 +1,18 @@
-"""Judge every claim, and write a row for each, and a row for each of its parts."""
+"""Judge every claim on one image, and write a row for each, and a row for each of its parts."""
 
-import sys
 from pathlib import Path
 
 import pandas as pd
 
+from scripts.arguments import call
 from scripts.claims.catalogue import CLAIMS
-from scripts.claims.judge import Claim, Finding, judge
+from scripts.claims.judge import Claim, Outcome, judge
 from scripts.store import Row, load_json, save_rows
 
 
-def describe(claim: Claim, finding: Finding, source: Row) -> Row:
-    """Put a finding beside its claim, its criterion and the image that it was reached on."""
-    if claim.sweep == "signal_1d":
+def describe(claim: Claim, outcome: Outcome, source: Row) -> Row:
+    """Put an outcome beside its claim, its criterion and the image that it was reached on."""
+    if claim.experiment == "signal_1d":
         reached_on = "a synthetic 1D signal"
     else:
         reached_on = f"{source['image']} ({source['rendering']}), {source['role']}"
@@ -21,29 +21,32 @@ def describe(claim: Claim, finding: Finding, source: Row) -> Row:
         "name": claim.name,
         "claim": claim.words,
         "criterion": f"{claim.measure} {claim.side} {claim.bound:g}",
-        "part": finding.part,
-        "measured": finding.measured,
-        "low": finding.low,
-        "high": finding.high,
-        "verdict": finding.verdict,
+        "part": outcome.part,
+        "measured": outcome.measured,
+        "low": outcome.low,
+        "high": outcome.high,
+        "verdict": outcome.verdict,
         "reached_on": reached_on,
+        "place": claim.place,
+        "asserted": claim.asserted,
     }
 
 
-def main(source_path: str, claims_path: str, parts_path: str, *sweep_paths: str) -> None:
+def main(source: str, experiments: list[str], claims: str, parts: str) -> None:
     """A claim takes the verdict, and shows the numbers, of its least favourable part."""
-    source = load_json(source_path)
-    sweeps = {Path(path).stem: pd.read_csv(path) for path in sweep_paths}
-    claims, parts = [], []
+    described = load_json(source)
+    tables = {Path(path).stem: pd.read_csv(path) for path in experiments}
+    claim_rows, part_rows = [], []
     for claim in CLAIMS:
-        findings = judge(claim, sweeps[claim.sweep])
-        parts += [describe(claim, finding, source) for finding in findings]
-        holding = sum(finding.verdict == "holds" for finding in findings)
-        tally = {"parts_holding": f"{holding} of {len(findings)}", "note": claim.note}
-        claims.append(describe(claim, findings[0], source) | tally)
-    save_rows(claims_path, claims)
-    save_rows(parts_path, parts)
+        outcomes = judge(claim, tables[claim.experiment])
+        part_rows += [describe(claim, outcome, described) for outcome in outcomes]
+        holding = sum(outcome.verdict == "holds" for outcome in outcomes)
+        tally = {"parts_holding": f"{holding} of {len(outcomes)}", "note": claim.note}
+        seeds = {"seeds": tables[claim.experiment].seed.nunique()}
+        claim_rows.append(describe(claim, outcomes[0], described) | tally | seeds)
+    save_rows(claims, claim_rows)
+    save_rows(parts, part_rows)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    call(main)

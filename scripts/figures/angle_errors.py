@@ -3,7 +3,7 @@
 import pandas as pd
 
 from scripts.figures import curves, style
-from scripts.figures.auto_panels import three_sweeps
+from scripts.figures.auto_panels import three_panels
 
 QUANTITIES = {
     "cramer_rao_deg": ("Cramér–Rao bound, image known", style.BLACK, "o"),
@@ -18,9 +18,9 @@ def summarise(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(curves.over_seeds(blind, [], key).assign(setting=key) for key in QUANTITIES)
 
 
-def draw(*sweeps: str) -> style.Drawing:
-    """The arguments are the sweeps of N, κ and f_n."""
-    return three_sweeps(sweeps, summarise, QUANTITIES, "rms over the views (degrees)")
+def draw(*experiments: str) -> style.Drawing:
+    """The arguments are the experiments of N, κ and f_n."""
+    return three_panels(experiments, summarise, QUANTITIES, "rms over the views (degrees)")
 
 
 if __name__ == "__main__":

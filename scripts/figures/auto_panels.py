@@ -9,13 +9,13 @@ from scripts.figures import curves, style
 SWEPT = ("views", "kappa", "noise")
 
 
-def three_sweeps(
+def three_panels(
     paths: Sequence[str],
     summarise: Callable[[pd.DataFrame], pd.DataFrame],
     looks: dict[str, curves.Look],
     label: str,
 ) -> style.Drawing:
-    """Draw the settings in ``looks`` from the summary of each sweep, on one logarithmic scale."""
+    """Draw the settings in ``looks`` from each experiment, on one logarithmic scale."""
     figure, (axes,) = style.panels(1, len(SWEPT), sharey=True)
     numbers = []
     for one, path, swept in zip(axes, paths, SWEPT, strict=True):

@@ -13,7 +13,7 @@ from scripts.figures import style
 CASE_AXES = ["kappa", "views", "noise"]
 SYMBOLS = {"kappa": "κ", "views": "N", "noise": "$f_n$"}
 AXIS_LABELS = {"kappa": "concentration κ", "views": "views N", "noise": "noise level $f_n$"}
-ERROR_LABEL = "relative squared error E"
+ERROR_LABEL = "squared error E"
 MISORDERED_LABEL = r"misordered views $N_{\bar\delta}$"
 
 # Label, colour and marker. S3 often lies on S1, so S1's marker is the larger.
@@ -89,16 +89,23 @@ def held_fixed(rows: pd.DataFrame, swept: str = "") -> str:
 
 
 def split(table: pd.DataFrame, swept: str = "") -> list[pd.DataFrame]:
-    """Split a sweep into one table for each combination of the values that it holds fixed."""
+    """Split a experiment into one table for each combination of the values that it holds fixed."""
     return [rows for _, rows in table.groupby([key for key in CASE_AXES if key != swept])]
 
 
-def panel_row(jobs: Sequence[tuple[Panel, pd.DataFrame]], **sharing: Any) -> style.Drawing:
-    """Draw panels side by side under one legend."""
-    figure, axes = style.panels(1, len(jobs), **sharing)
-    numbers = [panel(one, rows) for one, (panel, rows) in zip(axes[0], jobs, strict=True)]
-    if sharing:
-        for one in axes[0, 1:]:
+def panel_grid(
+    lines: Sequence[Sequence[tuple[Panel, pd.DataFrame] | None]], **sharing: Any
+) -> style.Drawing:
+    """Draw lines of panels under one legend. None leaves a place empty."""
+    height = 2.7 if len(lines) == 1 else 2.0
+    figure, axes = style.panels(len(lines), len(lines[0]), height, **sharing)
+    numbers = []
+    for (line, column), one in np.ndenumerate(axes):
+        if (job := lines[line][column]) is None:
+            one.set_axis_off()
+            continue
+        numbers.append(job[0](one, job[1]))
+        if sharing and column:
             one.set_ylabel("")
     style.legend_above(figure)
     return figure, pd.concat(numbers)

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from scripts.figures import curves
+from scripts.figures import curves, style
 
 
 def against_views(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
@@ -42,3 +42,32 @@ def against_misordered(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
     axes.update_datalim([(0, 0)])
     points = curves.over_seeds(found, ["setting", "reach", "seed", "misordered"])
     return pd.concat([summary, points])
+
+
+def change_with_noise(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
+    """Each seed's E less its own at the lowest noise level, which removes its luck."""
+    summary = _changes(axes, rows.assign(variance=rows.noise**2), "variance", "noise")
+    axes.set(xlabel="squared noise level $f_n^2$")
+    axes.locator_params(axis="x", nbins=3)
+    return summary
+
+
+def change_with_misordered(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
+    """Each seed's E under S2, less its own with the fewest views out of place."""
+    summary = _changes(axes, rows[rows.setting == "S2"], "misordered", "allowed")
+    axes.set(xlabel=curves.MISORDERED_LABEL)
+    return summary
+
+
+def _changes(axes: Axes, rows: pd.DataFrame, x: str, level: str) -> pd.DataFrame:
+    rows = rows.sort_values(level)
+    rows["change"] = rows.error - rows.groupby(["setting", "seed"]).error.transform("first")
+    for setting, own in rows.groupby("setting"):
+        _, colour, marker = curves.SETTINGS[setting]
+        for _, seed in own.groupby("seed"):
+            axes.plot(seed[x], seed.change, color=colour, linewidth=0.5, alpha=0.35)
+        means = own.groupby(level)[[x, "change"]].mean()
+        axes.plot(means[x], means.change, color=colour, marker=marker, mfc="none", zorder=3)
+    axes.axhline(0, color=style.GREY, linewidth=0.6)
+    axes.set_ylabel("change in E")
+    return curves.over_seeds(rows, [key for key in ("setting", level) if key != "noise"], "change")

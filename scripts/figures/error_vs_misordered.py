@@ -3,13 +3,16 @@
 import pandas as pd
 
 from scripts.figures import curves, style
-from scripts.figures.error_panels import against_misordered
+from scripts.figures.error_panels import against_misordered, change_with_misordered
 
 
-def draw(sweep: str) -> style.Drawing:
-    """One panel for each κ."""
-    tables = curves.split(pd.read_csv(sweep))
-    return curves.panel_row([(against_misordered, rows) for rows in tables], sharey=True)
+def draw(experiment: str) -> style.Drawing:
+    """For each κ, E above and each seed's change below."""
+    tables = curves.split(pd.read_csv(experiment))
+    lines = [
+        [(panel, rows) for rows in tables] for panel in (against_misordered, change_with_misordered)
+    ]
+    return curves.panel_grid(lines, sharey="row")
 
 
 if __name__ == "__main__":

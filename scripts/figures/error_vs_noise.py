@@ -3,13 +3,14 @@
 import pandas as pd
 
 from scripts.figures import curves, style
-from scripts.figures.error_panels import against_noise
+from scripts.figures.error_panels import against_noise, change_with_noise
 
 
-def draw(sweep: str) -> style.Drawing:
-    """One panel for each κ."""
-    tables = curves.split(pd.read_csv(sweep), "noise")
-    return curves.panel_row([(against_noise, rows) for rows in tables], sharey=True)
+def draw(experiment: str) -> style.Drawing:
+    """For each κ, E above and each seed's change below."""
+    tables = curves.split(pd.read_csv(experiment), "noise")
+    lines = [[(panel, rows) for rows in tables] for panel in (against_noise, change_with_noise)]
+    return curves.panel_grid(lines, sharey="row")
 
 
 if __name__ == "__main__":

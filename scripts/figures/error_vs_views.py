@@ -6,10 +6,10 @@ from scripts.figures import curves, style
 from scripts.figures.error_panels import against_views
 
 
-def draw(sweep: str) -> style.Drawing:
+def draw(experiment: str) -> style.Drawing:
     """One panel for each κ."""
-    tables = curves.split(pd.read_csv(sweep), "views")
-    return curves.panel_row([(against_views, rows) for rows in tables], sharey=True)
+    tables = curves.split(pd.read_csv(experiment), "views")
+    return curves.panel_grid([[(against_views, rows) for rows in tables]], sharey=True)
 
 
 if __name__ == "__main__":

@@ -57,9 +57,9 @@ def rules_panel(axes: Axes, rows: pd.DataFrame) -> pd.DataFrame:
     return summary
 
 
-def draw(image_path: str, sweep: str) -> style.Drawing:
+def draw(image_path: str, experiment: str) -> style.Drawing:
     """A panel of E for each κ, then the decay."""
-    tables = curves.split(pd.read_csv(sweep), "views")
+    tables = curves.split(pd.read_csv(experiment), "views")
     figure, (axes,) = style.panels(1, len(tables) + 1)
     numbers = [rules_panel(one, rows) for one, rows in zip(axes[:-1], tables, strict=True)]
     numbers.append(decay_panel(axes[-1], np.load(image_path)["image"]))

@@ -3,23 +3,22 @@
 import pandas as pd
 
 from scripts.figures import curves, style
-from scripts.figures.error_panels import against_misordered, against_noise, against_views
+from scripts.figures import error_panels as panels
 
 
 def draw(views: str, noise: str, misordered: str) -> style.Drawing:
-    """Each argument is the table of one sweep."""
+    """Each argument is the table of one experiment. Each seed's change is drawn below."""
     plots = [
-        (against_views, views, "views"),
-        (against_noise, noise, "noise"),
-        (against_misordered, misordered, ""),
+        (panels.against_views, None, views, "views"),
+        (panels.against_noise, panels.change_with_noise, noise, "noise"),
+        (panels.against_misordered, panels.change_with_misordered, misordered, ""),
     ]
-    return curves.panel_row(
-        [
-            (panel, rows)
-            for panel, path, swept in plots
-            for rows in curves.split(pd.read_csv(path), swept)
-        ]
-    )
+    columns = [
+        ((above, rows), (below, rows) if below else None)
+        for above, below, path, swept in plots
+        for rows in curves.split(pd.read_csv(path), swept)
+    ]
+    return curves.panel_grid(list(zip(*columns, strict=True)))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from matplotlib.figure import SubFigure
 from matplotlib.image import AxesImage
 
 from scripts.figures import style
+from scripts.harness.jobs import load_results
 from uvtomo.arrays import FloatArray
 
 
@@ -30,11 +31,6 @@ def show(axes: Axes, image: FloatArray, truth: FloatArray, label: str = "") -> A
     return drawn
 
 
-def load_cases(paths: tuple[str, ...]) -> list[dict[str, Any]]:
-    """Read stored pictures, with their scalars as plain numbers."""
-    return [{key: value[()] for key, value in np.load(path).items()} for path in paths]
-
-
 def draw_truth(block: SubFigure, truth: FloatArray) -> None:
     """Draw the truth with the grey scale that every cell shares."""
     axes = block.subplots()
@@ -49,7 +45,7 @@ def draw_grid(block: SubFigure, truth: FloatArray, cases: list[dict[str, Any]]) 
     cells = block.subplots(len(counts), len(levels), squeeze=False)
     for case in cases:
         cell = cells[counts.index(case["views"]), levels.index(case["noise"])]
-        show(cell, case["image"], truth, f"E = {case['error']:.3f}")
+        show(cell, case["picture"], truth, f"E = {case['error']:.3f}")
     for cell, count in zip(cells[:, 0], counts, strict=True):
         cell.set_ylabel(f"N = {count}")
     for cell, level in zip(cells[0], levels, strict=True):
@@ -58,8 +54,8 @@ def draw_grid(block: SubFigure, truth: FloatArray, cases: list[dict[str, Any]]) 
 
 def grids(image_path: str, *picture_paths: str) -> style.Drawing:
     """Draw the truth and a grid for each κ, two blocks to a line."""
-    truth, cases = np.load(image_path)["image"], load_cases(picture_paths)
-    numbers = pd.DataFrame(cases).drop(columns="image").assign(setting="S3")
+    truth, cases = np.load(image_path)["image"], load_results(picture_paths)
+    numbers = pd.DataFrame(cases)[["views", "kappa", "noise", "seed", "setting", "error"]]
     kappas = sorted(set(numbers.kappa))
     height = min(4.0, 3.25 * numbers.views.nunique() / numbers.noise.nunique()) + 0.3
     # With an even number of grids, the truth has a line to itself.

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import i0e
 
-from scripts.figures import curves, pictures, style
+from scripts.figures import curves, style
+from scripts.harness.jobs import load_results
 from uvtomo.arrays import FloatArray
 
 
@@ -15,7 +16,7 @@ def true_density(angles_rad: FloatArray, kappa: float) -> FloatArray:
 
 def draw(*picture_paths: str) -> style.Drawing:
     """One panel a case, with the recovered bins turned to the truth's frame."""
-    cases = pictures.load_cases(picture_paths)
+    cases = [row for row in load_results(picture_paths) if row["setting"] == "auto"]
     figure, (axes,) = style.panels(1, len(cases), height=2.2, sharey=True)
     around, numbers = np.linspace(0, 2 * np.pi, 361), []
     for one, case in zip(axes, cases, strict=True):

@@ -4,37 +4,33 @@ import numpy as np
 import pandas as pd
 
 from scripts.figures import pictures, style
+from scripts.harness.jobs import load_results
 
-TITLES = (
-    "truth",
-    "paper's method\ngiven the distribution",
-    "uvtomo (auto)\ngiven only the views",
-    "known angles",
-)
+TITLES = {
+    "S3": "paper's method\ngiven the distribution",
+    "auto": "uvtomo (auto)\ngiven only the views",
+    "known": "known angles",
+}
+CASE = ["views", "kappa", "noise", "seed"]
 
 
 def draw(image_path: str, *picture_paths: str) -> style.Drawing:
-    """The first half of the pictures is the paper's, and the second the same cases by auto."""
-    truth, cases = np.load(image_path)["image"], pictures.load_cases(picture_paths)
-    count = len(cases) // 2
-    figure = style.page(1.72 * count + 0.32)
-    axes = figure.subplots(count, len(TITLES), squeeze=False)
-    numbers = []
-    for row, paper, auto in zip(axes, cases[:count], cases[count:], strict=True):
-        pictures.show(row[0], truth, truth)
-        row[0].set_ylabel(f"N = {auto['views']}, κ = {auto['kappa']:g}, $f_n$ = {auto['noise']:g}")
-        case = {key: auto[key] for key in ("views", "kappa", "noise", "seed")}
-        results = {
-            "S3": (paper["image"], paper["error"], ""),
-            "auto": (auto["image"], auto["error"], "" if auto["trusted"] else ", doubtful"),
-            "known": (auto["known_image"], auto["known_error"], ""),
-        }
-        for cell, (setting, (image, error, remark)) in zip(row[1:], results.items(), strict=True):
-            pictures.show(cell, image, truth, f"E = {error:#.2g}{remark}")
-            numbers.append(case | {"setting": setting, "error": error})
-    for cell, title in zip(axes[0], TITLES, strict=True):
+    """A row for each case."""
+    truth, rows = np.load(image_path)["image"], pd.DataFrame(load_results(picture_paths))
+    rows = rows[rows.setting.isin(TITLES)]
+    cases = rows.groupby(CASE, sort=False)
+    figure = style.page(1.72 * len(cases) + 0.32)
+    axes = figure.subplots(len(cases), 1 + len(TITLES), squeeze=False)
+    for line, ((views, kappa, noise, _), results) in zip(axes, cases, strict=True):
+        pictures.show(line[0], truth, truth)
+        line[0].set_ylabel(f"N = {views}, κ = {kappa:g}, $f_n$ = {noise:g}")
+        for result in results.itertuples():
+            remark = ", doubtful" if result.setting == "auto" and not result.trusted else ""
+            cell = line[1 + list(TITLES).index(result.setting)]
+            pictures.show(cell, result.picture, truth, f"E = {result.error:#.2g}{remark}")
+    for cell, title in zip(axes[0], ["truth", *TITLES.values()], strict=True):
         cell.set_title(title)
-    return figure, pd.DataFrame(numbers)
+    return figure, rows[[*CASE, "setting", "error"]]
 
 
 if __name__ == "__main__":

@@ -18,9 +18,9 @@ PARTS = {
 }
 
 
-def draw(sweep: str) -> style.Drawing:
+def draw(experiment: str) -> style.Drawing:
     """The four problems on the left, and the four parts of P3's error on the right."""
-    tables = curves.split(pd.read_csv(sweep), "views")
+    tables = curves.split(pd.read_csv(experiment), "views")
     figure, axes = style.panels(len(tables), 2, height=3)
     summaries = [curves.over_seeds(rows, ["setting"]) for rows in tables]
     for (left, right), summary in zip(axes, summaries, strict=True):

@@ -1,6 +1,5 @@
 """The one style of all figures, and how a figure script is run."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
+from scripts.arguments import call
 from scripts.store import load_json, save_rows
 from uvtomo.io.atomic import atomic_path
 
@@ -58,15 +58,19 @@ def legend_above(figure: Figure, columns: int = 5) -> None:
 
 
 def run(draw: Callable[..., Drawing]) -> None:
-    """Draw from the command line: SOURCE.json OUT.pdf OUT.png OUT.csv INPUT..."""
-    source_path, pdf, png, table, *inputs = sys.argv[1:]
-    source = load_json(source_path)
-    matplotlib.rcParams.update(SETTINGS)
-    figure, numbers = draw(*inputs)
-    credit = f"Image: {source['image']} ({source['rendering']}), {source['role']}".rstrip(", ")
-    figure.text(1, 0, credit, ha="right", va="top", size=6, color=GREY, parse_math=False)
-    for path, metadata in ((pdf, {"CreationDate": None}), (png, {"Source": credit})):
-        with atomic_path(Path(path)) as temporary:
-            figure.savefig(temporary, format=Path(path).suffix[1:], metadata=metadata)
-    named = [{"image": source["image"]} | row for row in numbers.to_dict("records")]
-    save_rows(table, [row | {"rendering": source["rendering"]} for row in named])
+    """Draw from the command line. ``draw`` is given the paths of ``--data``."""
+
+    def main(source: str, data: list[str], pdf: str, png: str, table: str) -> None:
+        described = load_json(source)
+        name, rendering, role = (described[key] for key in ("image", "rendering", "role"))
+        matplotlib.rcParams.update(SETTINGS)
+        figure, numbers = draw(*data)
+        credit = f"Image: {name} ({rendering}), {role}".rstrip(", ")
+        figure.text(1, 0, credit, ha="right", va="top", size=6, color=GREY, parse_math=False)
+        for path, metadata in ((pdf, {"CreationDate": None}), (png, {"Source": credit})):
+            with atomic_path(Path(path)) as temporary:
+                figure.savefig(temporary, format=Path(path).suffix[1:], metadata=metadata)
+        rows = numbers.to_dict("records")
+        save_rows(table, [{"image": name} | row | {"rendering": rendering} for row in rows])
+
+    call(main)

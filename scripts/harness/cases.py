@@ -7,9 +7,9 @@ import numpy as np
 from scipy import fft
 
 from scripts.store import Row
-from uvtomo import scoring
 from uvtomo.arrays import TURN, BoolArray, FloatArray
 from uvtomo.sampling.distributions import Distribution, parse_distribution, von_mises
+from uvtomo.scoring import Scorable, Score, score
 from uvtomo.simulation import simulate
 
 # A result whose median angle error is above this has lost the angles; guessing gives about 90°.
@@ -20,7 +20,7 @@ class Case(NamedTuple):
     """N noisy views of an image.
 
     Attributes:
-        image: A name that ``images.image_named`` knows.
+        image: A name that ``images.image_named`` knows, or the file of a rendered image.
         views: Their number, N.
         angles: A von Mises κ, or any distribution that ``uvtomo.reconstruct`` takes as text.
         noise: f_n, the noise's standard deviation over the mean view.
@@ -83,9 +83,9 @@ class Simulated(NamedTuple):
     sigma: float
     snr_db: float
 
-    def score(self, result: scoring.Scorable) -> scoring.Score:
+    def score(self, result: Scorable) -> Score:
         """Compare a result with the truth, up to one rotation and one reflection."""
-        return scoring.score(result, image=self.truth, angles_rad=self.angles_rad)
+        return score(result, image=self.truth, angles_rad=self.angles_rad)
 
 
 def draw_angles(case: Case) -> FloatArray:

@@ -1,4 +1,4 @@
-"""A job is a flat mapping that JSON can hold. A module's ``run(job)`` turns it into rows."""
+"""A job is a mapping that JSON can hold. A module's ``run(job)`` turns it into rows."""
 
 import hashlib
 import json
@@ -15,16 +15,21 @@ SLUG_LENGTH = 60
 
 def job_name(job: Row) -> str:
     """Name a job's file: its first values to read, and a hash that changes with any of them."""
-    slug = "_".join(re.sub(r"[^A-Za-z0-9.]+", "-", str(value)) for value in job.values())
+    values = [str(value) for value in labels_of(job).values()]
+    slug = "_".join(re.sub(r"[^A-Za-z0-9.]+", "-", value) for value in values)
     digest = hashlib.sha256(json.dumps(job, sort_keys=True).encode()).hexdigest()
     return f"{slug[:SLUG_LENGTH]}-{digest[:10]}"
+
+
+def labels_of(job: Row) -> Row:
+    """Keep a job's single values. Its lists and mappings are options, and enter no table."""
+    return {key: value for key, value in job.items() if not isinstance(value, list | dict)}
 
 
 def rows_of(run: Callable[[Row], Row | list[Row]], job: Row, **paths: str) -> list[Row]:
     """Run a job, and start each row with the job's own values. ``paths`` stay out of the rows."""
     found = run(job | paths)
-    labels = {key: value for key, value in job.items() if not isinstance(value, list | dict)}
-    return [labels | row for row in (found if isinstance(found, list) else [found])]
+    return [labels_of(job) | row for row in (found if isinstance(found, list) else [found])]
 
 
 def save_result(path: str, rows: list[Row]) -> None:

@@ -89,7 +89,9 @@ def local_folder() -> Path:
 
 def download_folder(downloads: str | None = None) -> Path:
     """Return the folder that fetched files go to."""
-    return Path(downloads or os.environ.get(DOWNLOADS_VARIABLE, ROOT / "data"), "measured")
+    return Path(
+        downloads or os.environ.get(DOWNLOADS_VARIABLE, ROOT / "data"), "measured"
+    ).expanduser()
 
 
 def find(name: str, downloads: str | None = None) -> Path | None:

@@ -1,23 +1,17 @@
 """Run one job of a module, and store its rows."""
 
-import argparse
-import json
 from importlib import import_module
 
+from scripts.arguments import call
 from scripts.harness.jobs import rows_of, save_result
+from scripts.store import Row
 
 
-def main() -> None:
-    """The module is one of ``scripts.trials`` or of ``scripts.sweeps``."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--module", required=True)
-    parser.add_argument("--job", required=True, type=json.loads)
-    parser.add_argument("--image", help="the rendered image, for a job that names none")
-    parser.add_argument("--output", required=True)
-    given = parser.parse_args()
-    paths = {"image": given.image} if given.image else {}
-    save_result(given.output, rows_of(import_module(given.module).run, given.job, **paths))
+def main(module: str, job: Row, output: str, image: str = "") -> None:
+    """The module is a sweep or a trial. A trial is also given the rendered image's path."""
+    paths = {"image": image} if image else {}
+    save_result(output, rows_of(import_module(module).run, job, **paths))
 
 
 if __name__ == "__main__":
-    main()
+    call(main)

@@ -1,7 +1,5 @@
 """Turn the rows of a sweep into a folder of tables and figures, and put those in the docs."""
 
-import argparse
-import json
 import shutil
 from collections.abc import Mapping
 from importlib import import_module
@@ -9,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from scripts.arguments import call
 from scripts.harness.jobs import load_results, without_arrays
 from scripts.pages import ROOT, fill_marks
 from scripts.store import Row, save_rows, save_text
@@ -42,16 +41,10 @@ def publish_tables(folder: Path) -> None:
             shutil.copyfile(path, ROOT / "docs" / "figures" / path.name)
 
 
-def main() -> None:
+def main(sweep: str, results: list[str], absent: dict[str, str], output: str) -> None:
     """The tables also go to the terminal."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sweep", required=True)
-    parser.add_argument("--absent", required=True, type=json.loads)
-    parser.add_argument("--output", required=True, type=Path)
-    parser.add_argument("--results", nargs="*", required=True)
-    given = parser.parse_args()
-    write_tables(given.sweep, load_results(given.results), given.absent, given.output)
+    write_tables(sweep, load_results(results), absent, Path(output))
 
 
 if __name__ == "__main__":
-    main()
+    call(main)

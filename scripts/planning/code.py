@@ -1,12 +1,22 @@
 """Find the source files behind a stage, so that editing one reruns the stages that import it."""
 
 import ast
+import hashlib
+import subprocess
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PROJECT = (ROOT, ROOT / "src")
+CODE = (
+    "Snakefile",
+    "workflow/Snakefile",
+    "workflow/*/*.*",
+    "scripts/**/*.py",
+    "src/**/*.py",
+    "src/**/*.npz",
+)
 
 
 def code_of(*modules: str) -> list[str]:
@@ -27,6 +37,34 @@ def code_behind(script: Path, search: tuple[Path, ...] = PROJECT) -> list[str]:
     return sorted(map(portable, found))
 
 
+def code_of_method(file: str) -> list[str]:
+    """List a method's file, and what it imports from its own folder or from this project."""
+    path = Path(file).absolute()
+    return code_behind(path, (*PROJECT, path.parent))
+
+
+def code_state(extra_files: list[str]) -> dict[str, str | bool | None]:
+    """Give the commit, whether the code differs from it, and a hash of the code as it stands."""
+    files = {str(file.relative_to(ROOT)): file for pattern in CODE for file in ROOT.glob(pattern)}
+    files |= {f"extra/{Path(name).name}": Path(name) for name in extra_files}
+    digest = hashlib.sha256()
+    for name, file in sorted(files.items()):
+        digest.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
+    # An unpacked copy may lie inside some other repository, whose commit would mislead.
+    commit = _git("rev-parse", "HEAD") if (ROOT / ".git").exists() else None
+    folders = sorted({pattern.split("/")[0] for pattern in CODE})
+    modified = bool(_git("status", "--porcelain", "--", *folders)) if commit else None
+    return {"commit": commit, "modified": modified, "sha256": digest.hexdigest()}
+
+
+def _git(*arguments: str) -> str | None:
+    try:
+        done = subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True, text=True)
+    except OSError:
+        return None
+    return done.stdout.strip() if done.returncode == 0 else None
+
+
 def portable(path: Path) -> str:
     """Spell a path from the working folder if it lies there, so that a checkout can be moved."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
@@ -40,12 +78,18 @@ def _imported_files(file: Path, search: tuple[Path, ...]) -> list[Path]:
         return []  # The job that runs the file reports this.
     names = {name for node in nodes for name in _names(node)}
     files = [found for name in names for found in _files_named(name, search)]
-    # A package that imports by computed names may load any of its modules, unless it spells
-    # them out for the type checker.
-    is_dynamic = any(name.startswith(("importlib", "pkgutil")) for name in names)
-    if file.name == "__init__.py" and is_dynamic and "typing.TYPE_CHECKING" not in names:
-        files += file.parent.rglob("*.py")
+    # A module that imports its neighbours by computed names may load any of them, unless it is a
+    # package that spells them out for the type checker.
+    is_spelt_out = file.name == "__init__.py" and "typing.TYPE_CHECKING" in names
+    if any(map(_imports_a_neighbour, nodes)) and not is_spelt_out:
+        files += file.parent.glob("*.py")
     return files
+
+
+def _imports_a_neighbour(node: ast.AST) -> bool:
+    if not (isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module")):
+        return False
+    return any(own in ast.unparse(node) for own in ("__name__", "__package__"))
 
 
 def _files_named(module: str, search: tuple[Path, ...]) -> list[Path]:

@@ -10,11 +10,17 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
+from scripts.planning.code import ROOT
 from uvtomo.errors import InputError
+from uvtomo.io.images import BUILTINS
+from uvtomo.sampling.distributions import parse_distribution
 
-SCHEMA_PATH = Path(__file__).parents[2] / "workflow" / "schemas" / "config.schema.yaml"
+SCHEMA_PATH = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 NUMERIC_KEYS = ("index", "max_width", "seeds", "s2", "experiments")
 NULLABLE_KEYS = ("index", "max_width", "offline_fallback", "measured_mirror", "scans")
+
+PATH_KEYS = ("image", "downloads", "results", "scans", "panel", "extra_methods")
+OWN_METHODS = ("known", "auto")  # Beside the files of scripts/methods.
 
 Config = dict[str, Any]
 
@@ -25,16 +31,31 @@ def resolve_config(given: Mapping[str, Any]) -> Config:
     # YAML reads 1e-3 as text, and --config reads null, and whatever is in a list, as text.
     config |= {key: None for key in NULLABLE_KEYS if config.get(key) in ("null", "None")}
     config |= {key: _with_numbers(config[key]) for key in NUMERIC_KEYS if key in config}
+    config |= {key: _with_text(config[key]) for key in PATH_KEYS if key in config}
+    lists = [key for key in ("panel", "extra_methods") if isinstance(config.get(key), str)]
+    config |= {key: [config[key]] for key in lists}
     validator = Draft202012Validator(yaml.safe_load(SCHEMA_PATH.read_text(encoding="utf-8")))
     problems = [line for error in validator.iter_errors(config) for line in _explain(error)]
-    problems = problems or list(_conflicts(config))
+    problems = problems or [*_conflicts(config), *_braces(config), *_method_problems(config)]
     if problems:
         raise InputError("\n  ".join(["The config cannot be used:", *problems]))
     if isinstance(config["seeds"], int):
         config["seeds"] = list(range(config["seeds"]))
-    if isinstance(config["scan_options"], str):
-        config["scan_options"] = shlex.split(config["scan_options"])
+    options = config["scan_options"]
+    try:
+        config["scan_options"] = (
+            shlex.split(options) if isinstance(options, str) else [*map(str, options)]
+        )
+    except ValueError as error:
+        raise InputError(f"scan_options: {error}") from None
     return config
+
+
+def _with_text(value: Any) -> Any:
+    """A folder may be called 2025, which both YAML and --config read as a number."""
+    if isinstance(value, list):
+        return [_with_text(item) for item in value]
+    return str(value) if type(value) is int else value
 
 
 def _with_numbers(value: Any) -> Any:
@@ -74,7 +95,31 @@ def _conflicts(config: Config) -> Iterator[str]:
     if config["render"] == "projection" and config["index"] is not None:
         yield "index: a projection has no index; set render to slice, or index to null"
     plane = (config["render"], config["axis"], config["index"])
-    if config["image"] == "builtin" and plane != ("slice", "z", None):
-        yield "render, axis, index: the built-in image is one fixed slice; these need a volume"
+    if config["image"] in BUILTINS and plane != ("slice", "z", None):
+        yield "render, axis, index: a built-in image is one fixed plane; these need a volume"
     if config["scans"] and not Path(config["scans"]).is_dir():
         yield f"scans: {config['scans']} is not a folder"
+    for case in config["experiments"]["comparison"]["cases"]:
+        try:
+            parse_distribution(case.get("angles", "uniform"))
+        except InputError as error:
+            yield f"experiments.comparison.cases.angles: {error}"
+
+
+def _braces(config: Config) -> Iterator[str]:
+    """Snakemake reads braces in a path as a wildcard."""
+    paths = {key: config[key] or [] for key in PATH_KEYS} | {"the checkout": str(ROOT)}
+    for key, value in paths.items():
+        for path in [value] if isinstance(value, str) else value:
+            if {"{", "}"} & set(path):
+                yield f"{key}: Snakemake cannot take a path with braces; rename {path}"
+
+
+def _method_problems(config: Config) -> Iterator[str]:
+    names = {*OWN_METHODS, *(file.stem for file in ROOT.glob("scripts/methods/*.py"))}
+    for file in (Path(name).expanduser() for name in config["extra_methods"]):
+        if file.suffix != ".py" or not file.is_file():
+            yield f"extra_methods: {file} is not a .py file that exists"
+        elif file.stem in names:
+            yield f"extra_methods: there is a method called {file.stem} already; rename {file}"
+        names.add(file.stem)

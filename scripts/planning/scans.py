@@ -1,8 +1,13 @@
-"""List the scans of a batch."""
+"""List the scans of a batch, and check the options that they get."""
 
 from pathlib import Path
+from typing import Any
 
+from typer.main import get_command
+
+from uvtomo.cli import app
 from uvtomo.errors import InputError
+from uvtomo.sampling.distributions import parse_distribution
 
 NOTES = (".md", ".json", ".log", ".pdf", ".tlt", ".rawtlt", ".yaml")
 
@@ -26,3 +31,20 @@ def find_scans(folder: Path, results: Path) -> dict[str, Path]:
         if {"{", "}"} & set(str(path)):
             raise InputError(f"scans: Snakemake cannot take a path with braces; rename {path}")
     return scans
+
+
+def check_scan_options(options: list[str]) -> list[str]:
+    """Parse the options as the command will, and list the files that they name."""
+    group: Any = get_command(app)
+    if taken := {"-o", "--output", "-h", "--help"} & {word.split("=")[0] for word in options}:
+        raise InputError(f"scan_options: {taken.pop()} cannot be given to a batch")
+    try:
+        given = group.commands["reconstruct"].make_context("", ["scan", "-o", "out", *options])
+        if given.params.get("distribution") not in (None, "unknown"):
+            parse_distribution(given.params["distribution"])
+    except Exception as error:  # Typer's usage errors have no public base class.
+        raise InputError(
+            f"scan_options: {getattr(error, 'format_message', error.__str__)()}"
+        ) from None
+    values = [word.rpartition("=")[2] for word in options]
+    return [value for value in values if Path(value).is_file() and not {"{", "}"} & set(value)]

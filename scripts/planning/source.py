@@ -3,16 +3,20 @@
 import hashlib
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from scripts.planning.code import portable
 from scripts.planning.config import Config
+from scripts.store import load_json
 from uvtomo.errors import InputError
+from uvtomo.io.digest import sha256_of
 from uvtomo.io.emdb import ENTRY_PATTERN, any_mirror_reachable, map_name
 from uvtomo.io.images import BUILTIN, BUILTINS, builtin_path
 
 PAPER_ENTRY = "EMD-26959"
+# The keys that turn a volume into an image, at their defaults. A built-in image ignores them.
+OF_A_VOLUME = {"render": "slice", "axis": "z", "index": None, "mask": "auto"}
 STAND_IN = f"a stand-in for the paper's {PAPER_ENTRY}"
 FALLBACK_NOTICE = f"""\
 NOTE: no EMDB mirror can be reached, so this run uses the BUILT-IN image instead of {PAPER_ENTRY}.
@@ -22,20 +26,26 @@ When you are online, fetch the map and run again:
 
 @dataclass(frozen=True)
 class Source:
-    """``key`` names the cache: it changes with anything that changes the image or its views."""
+    """``key`` names the cache: it changes with anything that changes the image."""
 
     name: str
     file: str
     key: str
     settings_json: str
-    is_fallback: bool
+    is_fallback: bool = False
 
 
-def download_path(config: Config) -> Path | None:
-    """Return where the config's EMDB entry is kept, if the image is one."""
-    if re.fullmatch(ENTRY_PATTERN, config["image"]):
-        return Path(config["downloads"], map_name(config["image"]))
+def download_path(name: str, config: Config) -> Path | None:
+    """Return where an image is kept, if it is an EMDB entry."""
+    if re.fullmatch(ENTRY_PATTERN, name):
+        return Path(config["downloads"], map_name(name)).expanduser()
     return None
+
+
+def warnings_about(source: Source, description: Path) -> list[str]:
+    """List what a user should know of an image: a fallback, and what its rendering found."""
+    found = load_json(description).get("warnings", []) if description.exists() else []
+    return [FALLBACK_NOTICE] * source.is_fallback + [f"WARNING: {source.name}: {w}" for w in found]
 
 
 def choose_source(config: Config, *, may_probe: bool) -> Source:
@@ -44,33 +54,40 @@ def choose_source(config: Config, *, may_probe: bool) -> Source:
     A job on a cluster node must not probe: it follows the main process, which by then has either
     fetched the map or fallen back.
     """
-    name, download = config["image"], download_path(config)
+    name, download = config["image"], download_path(config["image"], config)
     is_fallback = (
         name == PAPER_ENTRY
         and config["offline_fallback"] == BUILTIN
         and not (download and download.exists())
         and not (may_probe and any_mirror_reachable(name, config["emdb_mirrors"]))
     )
-    name = BUILTIN if is_fallback else name
+    source = _source_named(BUILTIN if is_fallback else name, "image", config)
+    return replace(source, is_fallback=is_fallback)
+
+
+def panel_sources(config: Config) -> list[Source]:
+    """Resolve the images of the panel. None falls back: a column must be what it says."""
+    sources = [_source_named(name, "panel", config) for name in config["panel"]]
+    if len({source.name for source in sources}) < len(sources):
+        raise InputError("panel: two images have the same file name; rename one")
+    return sources
+
+
+def _source_named(name: str, config_key: str, config: Config) -> Source:
+    settings = {key: config[key] for key in (*OF_A_VOLUME, "max_width")}
     if name in BUILTINS:
-        file, content = builtin_path(name), _file_hash(builtin_path(name))
-    elif download:
+        file, content = builtin_path(name), sha256_of(builtin_path(name))
+        settings |= OF_A_VOLUME
+    elif download := download_path(name, config):
         file, content = download, ""
     else:
         file = Path(name).expanduser()
         if not file.is_file():
-            raise InputError(
-                f"image: {name} is not a file, an entry such as {PAPER_ENTRY}, or builtin"
-            )
-        name, content = file.name, _file_hash(file)
-    settings = {key: config[key] for key in ("render", "axis", "index", "max_width", "nufft")}
+            choices = f"a file, an entry such as {PAPER_ENTRY}, or one of {', '.join(BUILTINS)}"
+            raise InputError(f"{config_key}: {name} is not {choices}")
+        name, content = file.name, sha256_of(file)
     role = "the paper's entry" if name == PAPER_ENTRY else STAND_IN
     settings_json = json.dumps(settings | {"name": name, "role": role})
     digest = hashlib.sha256((settings_json + content).encode()).hexdigest()
     label = re.sub(r"[^A-Za-z0-9-]+", "_", name)[:40]
-    return Source(name, portable(file), f"{label}-{digest[:10]}", settings_json, is_fallback)
-
-
-def _file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return Source(name, portable(file), f"{label}-{digest[:10]}", settings_json)

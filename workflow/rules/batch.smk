@@ -2,6 +2,7 @@
 
 with plain_refusals():
     SCANS = find_scans(Path(SETTINGS["scans"]), Path(RESULTS))
+    OPTION_FILES = check_scan_options(SETTINGS["scan_options"])
 
 VERDICT = f"{RESULTS}/cache/scans/{{scan}}.json"
 
@@ -13,7 +14,7 @@ wildcard_constraints:
 rule scans:
     input:
         verdicts=expand(VERDICT, scan=SCANS),
-        code=code_of("scripts.batch"),
+        code=code_of("scripts.batch_table"),
     output:
         in_report(f"{RESULTS}/tables/scans.csv", "Scans", "scans"),
     log:
@@ -26,12 +27,13 @@ rule scans:
         mem_mb=200,
         runtime=1,
     shell:
-        "python -m scripts.batch tabulate {output:q} {input.verdicts:q} 2> {log:q}"
+        "python -m scripts.batch_table --output {output:q} --verdicts {input.verdicts:q} 2> {log:q}"
 
 
 rule scan:
     input:
         scan=lambda wildcards: SCANS[wildcards.scan],
+        named=OPTION_FILES,
         code=code_of("scripts.batch", "uvtomo.__main__"),
     output:
         folder=directory(f"{RESULTS}/scans/{{scan}}"),
@@ -45,10 +47,10 @@ rule scan:
         mem_mb=2000,
         runtime=60,
     params:
-        options=lambda wildcards: SETTINGS["scan_options"],
+        options=lambda wildcards: shlex.join(SETTINGS["scan_options"]),
     shell:
-        "python -m scripts.batch reconstruct {input.scan:q} {output:q} {params.options:q}"
-        " > {log:q} 2>&1"
+        "python -m scripts.batch --scan {input.scan:q} --folder {output.folder:q}"
+        " --verdict {output.verdict:q} --options={params.options:q} > {log:q} 2>&1"
 
 
 EVERYTHING = rules.scans.output

@@ -1,23 +1,28 @@
 # The checked config, and the helpers that the rules share.
 
 import json
+import re
+import shlex
 from contextlib import contextmanager
 from functools import cache
 
 from snakemake import __version__ as SNAKEMAKE_VERSION
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
-from scripts.cases import CASE_PATTERN, Case
+from scripts.figures.catalogue import FIGURES
 from scripts.harness.measured import download_folder
-from scripts.planning.code import ROOT, code_of
+from scripts.planning.code import ROOT, code_of, code_of_method, code_state, portable
 from scripts.planning.config import resolve_config
+from scripts.planning.experiments import plan_experiments
 from scripts.planning.jobs import lift_default_rate_limit, lock_results, shell_prefix
 from scripts.planning.measured import measured_path, plan_sweep
-from scripts.planning.scans import find_scans
-from scripts.planning.source import FALLBACK_NOTICE, choose_source, download_path
-from scripts.planning.sweeps import sweep_cases
+from scripts.planning.scans import check_scan_options, find_scans
+from scripts.planning.source import choose_source, download_path, panel_sources, warnings_about
 from scripts.sweeps import SWEEPS
 from uvtomo.errors import InputError
+
+RUNNER = "scripts.harness.run"
+ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 
 @contextmanager
@@ -28,19 +33,53 @@ def plain_refusals():
         raise SystemExit(str(error)) from None
 
 
-def announce_fallback():
-    if SOURCE and SOURCE.is_fallback:
-        logger.warning(FALLBACK_NOTICE)
+with plain_refusals():
+    SETTINGS = resolve_config(config)
+    SOURCE = (
+        None if SETTINGS["scans"] else choose_source(SETTINGS, may_probe=workflow.is_main_process)
+    )
+    PANEL = [] if SETTINGS["scans"] else panel_sources(SETTINGS)
+
+RESULTS = str(Path(SETTINGS["results"]).expanduser())
+SOURCES = {source.key: source for source in (*PANEL, SOURCE) if source}
+EXPERIMENTS = plan_experiments(SETTINGS)
+JOBS = {trial.name: trial.job for trials in EXPERIMENTS.values() for trial in trials}
+
+# Each image has a cache of its own, which the panel shares with the main results.
+CACHE = f"{RESULTS}/cache/{{source}}"
+LOGS = f"{RESULTS}/logs/{{source}}"
+IMAGE = f"{CACHE}/image.npz"
+DESCRIPTION = f"{CACHE}/image.json"
 
 
-def of_cases(pattern, *sweeps):
-    """The files of a stage for every case of the named sweeps."""
-    return [pattern.replace("{case}", case) for sweep in sweeps for case in CASES[sweep]]
+def on(source, pattern):
+    """The file of a pattern for one image."""
+    return pattern.replace("{source}", source.key)
+
+
+def cache_for(name):
+    """The 1D experiment needs no image, so all images share it."""
+    return f"{RESULTS}/cache/1d" if name in ("signal", "signal_1d") else CACHE
+
+
+def results_of(source, *experiments):
+    """The files of all the trials of the experiments."""
+    trials = [trial for experiment in experiments for trial in EXPERIMENTS[experiment]]
+    return [on(source, f"{cache_for(t.kind)}/{t.kind}/{t.name}.npz") for t in trials]
+
+
+def tables_of(source, *experiments):
+    """The gathered rows of each experiment."""
+    return [on(source, f"{cache_for(name)}/experiments/{name}.csv") for name in experiments]
+
+
+def job_json(wildcards):
+    return json.dumps(JOBS[wildcards.job])
 
 
 def memory_mb(wildcards):
     """A job holds a few copies of its views; this allows for images about 1000 pixels wide."""
-    return 500 + Case.parse(wildcards.case).views // 8
+    return 500 + JOBS[wildcards.job]["views"] // 8
 
 
 def in_report(path, category, caption):
@@ -52,16 +91,10 @@ def in_report(path, category, caption):
     )
 
 
-with plain_refusals():
-    SETTINGS = resolve_config(config)
-    SOURCE = (
-        None if SETTINGS["scans"] else choose_source(SETTINGS, may_probe=workflow.is_main_process)
-    )
+def warn_of_source():
+    for warning in warnings_about(SOURCE, Path(on(SOURCE, DESCRIPTION))) if SOURCE else []:
+        logger.warning(warning)
 
-RESULTS = str(Path(SETTINGS["results"]).expanduser())
-CASES = sweep_cases(SETTINGS)
-RUNNER = "scripts.harness.run"
-ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 shell.prefix(
     shell_prefix(
@@ -71,11 +104,12 @@ shell.prefix(
 )
 
 if workflow.is_main_process:
-    announce_fallback()
+    warn_of_source()
 
 
 wildcard_constraints:
-    case=CASE_PATTERN,
+    source="|".join(map(re.escape, SOURCES)) or "none",
+    job="[^/]+",
 
 
 onstart:
@@ -85,8 +119,8 @@ onstart:
 
 
 onsuccess:
-    announce_fallback()
+    warn_of_source()
 
 
 onerror:
-    announce_fallback()
+    warn_of_source()

@@ -1,50 +1,44 @@
 # One rule a figure, named after it and drawn by scripts/figures/NAME.py.
 
-AUTO_SWEEPS = expand(SWEEP, sweep=["auto_views", "auto_kappa", "auto_noise"])
-
+TRUTH = on(SOURCE, IMAGE)
 # What each figure's script is given.
-PAPER_FIGURES = {
-    "fourier_rings": [IMAGE],
+FIGURE_DATA = {
+    "fourier_rings": [TRUTH],
     "shuffles_and_shifts": [],
-    "error_vs_views": expand(SWEEP, sweep="error_vs_views"),
-    "error_vs_noise": expand(SWEEP, sweep="error_vs_noise"),
-    "error_vs_misordered": expand(SWEEP, sweep="error_vs_misordered"),
-    "reconstructions": [IMAGE, *of_cases(PICTURES, "reconstructions")],
-    "misordered_vs_noise": expand(SWEEP, sweep="misordered_vs_noise"),
-    "kappa2": expand(SWEEP, sweep=["kappa2_views", "kappa2_noise", "kappa2_misordered"]),
-    "reconstructions_other_kappa": [IMAGE, *of_cases(PICTURES, "reconstructions_other_kappa")],
-    "signal_1d": expand(SWEEP, sweep="signal_1d"),
-    "harmonics_rule": [IMAGE, *expand(SWEEP, sweep="harmonics_rule")],
-}
-AUTO_FIGURES = {
-    "auto_errors": AUTO_SWEEPS,
-    "angle_errors": AUTO_SWEEPS,
-    "side_by_side": [
-        IMAGE,
-        *of_cases(PICTURES, "side_by_side"),
-        *of_cases(AUTO_PICTURES, "side_by_side"),
-    ],
-    "recovered_distribution": of_cases(AUTO_PICTURES, "recovered_distribution"),
+    "error_vs_views": tables_of(SOURCE, "error_vs_views"),
+    "error_vs_noise": tables_of(SOURCE, "error_vs_noise"),
+    "error_vs_misordered": tables_of(SOURCE, "error_vs_misordered"),
+    "reconstructions": [TRUTH, *results_of(SOURCE, "reconstructions")],
+    "misordered_vs_noise": tables_of(SOURCE, "misordered_vs_noise"),
+    "kappa2": tables_of(SOURCE, "kappa2_views", "kappa2_noise", "kappa2_misordered"),
+    "reconstructions_other_kappa": [TRUTH, *results_of(SOURCE, "reconstructions_other_kappa")],
+    "signal_1d": tables_of(SOURCE, "signal_1d"),
+    "harmonics_rule": [TRUTH, *tables_of(SOURCE, "harmonics_rule")],
+    "auto_errors": tables_of(SOURCE, *AUTO),
+    "angle_errors": tables_of(SOURCE, *AUTO),
+    "side_by_side": [TRUTH, *results_of(SOURCE, "side_by_side")],
+    "recovered_distribution": results_of(SOURCE, "recovered_distribution"),
+    "comparison": rules.comparison_runs.output,
 }
 WITHOUT_IMAGE = ("shuffles_and_shifts", "signal_1d")
-FIGURE = f"{RESULTS}/figures/{{name}}.png"
 
-for figure, figure_inputs in (PAPER_FIGURES | AUTO_FIGURES).items():
+
+for figure in FIGURES:
 
     rule:
         name:
             figure
         input:
-            source=CURRENT if figure in WITHOUT_IMAGE else DESCRIPTION,
+            source=CURRENT if figure in WITHOUT_IMAGE else on(SOURCE, DESCRIPTION),
             current=CURRENT,
-            data=figure_inputs,
+            data=FIGURE_DATA[figure],
             code=code_of(f"scripts.figures.{figure}"),
         output:
             pdf=f"{RESULTS}/figures/{figure}.pdf",
             png=in_report(f"{RESULTS}/figures/{figure}.png", "Figures", figure),
             numbers=in_report(f"{RESULTS}/tables/{figure}.csv", "Tables", "figure_numbers"),
         log:
-            f"{LOGS}/figures/{figure}.log",
+            f"{RESULTS}/logs/figures/{figure}.log",
         group:
             "figures"
         conda:
@@ -56,4 +50,5 @@ for figure, figure_inputs in (PAPER_FIGURES | AUTO_FIGURES).items():
         params:
             module=f"scripts.figures.{figure}",
         shell:
-            "python -m {params.module} {input.source:q} {output:q} {input.data:q} 2> {log:q}"
+            "python -m {params.module} --source {input.source:q} --pdf {output.pdf:q}"
+            " --png {output.png:q} --table {output.numbers:q} --data {input.data:q} 2> {log:q}"

@@ -1,44 +1,43 @@
-# From the config's `image` to one 2D image, with a cache of its own.
+# From the name of an image to its pixels.
 
-CACHE = f"{RESULTS}/cache/{SOURCE.key}"
-LOGS = f"{RESULTS}/logs/{SOURCE.key}"
-IMAGE = f"{CACHE}/image.npz"
-DESCRIPTION = f"{CACHE}/image.json"
 CURRENT = f"{RESULTS}/cache/current/{SOURCE.key}.json"
-DOWNLOAD = download_path(SETTINGS)
-
+DOWNLOADS = {source.name: download_path(source.name, SETTINGS) for source in SOURCES.values()}
 # Only a missing map has a rule, so no change of code or mirrors can discard a verified one.
-if DOWNLOAD and not DOWNLOAD.exists():
+MISSING = [
+    name.removeprefix("EMD-") for name, path in DOWNLOADS.items() if path and not path.exists()
+]
 
-    rule fetch:
-        output:
-            DOWNLOAD,
-        log:
-            f"{RESULTS}/logs/fetch.log",
-        localrule: True
-        conda:
-            ENVIRONMENT
-        threads: 1
-        resources:
-            mem_mb=300,
-            runtime=240,
-        params:
-            entry=SETTINGS["image"],
-            mirrors=SETTINGS["emdb_mirrors"],
-        shell:
-            "python -m scripts.fetch {params.entry} {output:q} {log:q} {params.mirrors:q}"
 
-else:
+rule fetch_map:
+    output:
+        f"{Path(SETTINGS['downloads']).expanduser()}/emd_{{number}}.map.gz",
+    log:
+        f"{RESULTS}/logs/fetch_{{number}}.log",
+    wildcard_constraints:
+        number="|".join(MISSING) or "none",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=300,
+        runtime=240,
+    params:
+        mirrors=SETTINGS["emdb_mirrors"],
+    shell:
+        "python -m scripts.fetch --entry EMD-{wildcards.number} --output {output:q} --log {log:q}"
+        " --mirrors {params.mirrors:q}"
 
-    rule fetch:
-        input:
-            SOURCE.file,
-        localrule: True
+
+rule fetch:
+    input:
+        SOURCE.file,
+    localrule: True
 
 
 rule render:
     input:
-        file=SOURCE.file,
+        file=lambda wildcards: SOURCES[wildcards.source].file,
         code=code_of("scripts.render"),
     output:
         image=IMAGE,
@@ -53,16 +52,17 @@ rule render:
         mem_mb=500,
         runtime=10,
     params:
-        settings=lambda wildcards: SOURCE.settings_json,
+        settings=lambda wildcards: SOURCES[wildcards.source].settings_json,
     shell:
-        "python -m scripts.render {input.file:q} {params.settings:q} {output:q} 2> {log:q}"
+        "python -m scripts.render --file {input.file:q} --settings {params.settings:q}"
+        " --pixels {output.image:q} --description {output.description:q} 2> {log:q}"
 
 
 rule switch_source:
     output:
         CURRENT,
     log:
-        f"{LOGS}/switch_source.log",
+        f"{RESULTS}/logs/switch_source.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -73,4 +73,4 @@ rule switch_source:
     params:
         name=lambda wildcards: SOURCE.name,
     shell:
-        "python -m scripts.switch_source {params.name:q} {output:q} 2> {log:q}"
+        "python -m scripts.switch_source --name={params.name:q} --output {output:q} 2> {log:q}"

@@ -3,7 +3,7 @@
 
 rule paper:
     input:
-        expand(FIGURE, name=PAPER_FIGURES),
+        [f"{RESULTS}/figures/{name}.png" for name, place in FIGURES.items() if place],
         rules.errors.output,
         rules.claims.output,
         rules.provenance.output,
@@ -11,4 +11,4 @@ rule paper:
     localrule: True
 
 
-EVERYTHING = [*rules.paper.input, *expand(FIGURE, name=AUTO_FIGURES)]
+EVERYTHING = [*rules.paper.input, *rules.article.output]

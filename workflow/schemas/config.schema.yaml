@@ -11,6 +11,9 @@ properties:
   render: { enum: [slice, projection] }
   axis: { enum: [x, y, z] }
   index: { type: [integer, "null"], minimum: 0 }
+  mask: { enum: [auto, none] }
+  panel: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/text" } }
+  extra_methods: { type: array, items: { $ref: "#/$defs/text" } }
   max_width: { type: [integer, "null"], minimum: 16 }
   nufft: { enum: [finufft, pynufft] }
   results: { $ref: "#/$defs/text" }
@@ -64,6 +67,24 @@ properties:
               views: { $ref: "#/$defs/count" }
               kappa: { $ref: "#/$defs/concentration" }
               noise: { $ref: "#/$defs/level" }
+      comparison:
+        type: object
+        additionalProperties: false
+        properties:
+          max_seeds: { type: integer, minimum: 1 }
+          cases:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items:
+              type: object
+              additionalProperties: false
+              required: [views, noise]
+              properties:
+                views: { $ref: "#/$defs/count" }
+                angles: { $ref: "#/$defs/text" }
+                noise: { $ref: "#/$defs/level" }
+                shift: { type: number, minimum: 0, maximum: 0.25 }
   scans: { type: [string, "null"], minLength: 1 }
   scan_options: { type: [array, string], items: { type: [string, number] } }
 $defs:

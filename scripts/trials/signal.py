@@ -1,13 +1,10 @@
 """Run Theorem 1's estimator on problems P0 to P3, and split the error of P3 into its parts."""
 
-import sys
-
 import numpy as np
 
-from scripts.cases import Case
-from scripts.store import save_rows
+from scripts.harness.cases import Case
+from scripts.store import Row
 from uvtomo.arrays import TURN, ComplexArray
-from uvtomo.sampling.distributions import von_mises
 from uvtomo.sampling.orders import good_permutation, quantile_angles, s2_budget
 from uvtomo.sampling.signal import series_coefficients, sum_series
 
@@ -36,7 +33,7 @@ def energy(coefficients: ComplexArray) -> float:
 
 def errors(case: Case, reach_factor: float, misordered_factor: float) -> dict[str, float]:
     """Return ‖ĝ − g‖² for each problem, and the squared norm of each part of P3's error."""
-    count, signal, distribution = case.views, decaying_signal(), von_mises(case.kappa)
+    count, signal, distribution = case.views, decaying_signal(), case.distribution
     draws = np.sort(case.rng("positions").random(count))
     limited = within(signal, BANDWIDTH)
     even = np.arange(1, count + 1) / count
@@ -64,12 +61,8 @@ def errors(case: Case, reach_factor: float, misordered_factor: float) -> dict[st
     }
 
 
-def main(name: str, reach_factor: str, misordered_factor: str, output: str) -> None:
-    """Write a row for each problem and each part."""
-    case = Case.parse(name)
-    found = errors(case, float(reach_factor), float(misordered_factor))
-    save_rows(output, [case._asdict() | {"setting": key, "error": found[key]} for key in found])
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def run(job: Row) -> list[Row]:
+    """A row for each problem and each part."""
+    case = Case.of(job | {"image": "", "angles": job["kappa"]})
+    found = errors(case, **job["options"]["s2"])
+    return [{"setting": setting, "error": error} for setting, error in found.items()]
