@@ -18,6 +18,8 @@ from uvtomo.methods.paper.cut import best_cut
 from uvtomo.methods.user import load_method
 from uvtomo.sampling.orders import quantile_angles
 
+IMAGER = "wiener"  # Left to choose, the library might give each method's angles another imager.
+
 
 def run(job: Row) -> Row:
     """A method that raises, exits or crashes gives a failed row.
@@ -38,8 +40,8 @@ def run(job: Row) -> Row:
             traceback.print_exception(error)
             missing = dict.fromkeys(("error", "angle_error_deg", "cpu_s"), np.nan)
             return missing | {"failed": True, "problem": f"{type(error).__name__}: {error}"}
-    centre = len(made.truth) // 2
-    image = reconstruct(made.centred_views, angles_rad=angles_rad, centre=centre, nufft=nufft).image
+    given = {"centre": len(made.truth) // 2, "imaging": IMAGER, "nufft": nufft}
+    image = reconstruct(made.centred_views, angles_rad=angles_rad, **given).image
     score = made.score(Estimate(image, angles_rad))
     error_deg = float(np.degrees(score.angle_error_rad))
     measured = {"error": score.error, "angle_error_deg": error_deg, "cpu_s": cpu_s}
@@ -55,7 +57,8 @@ def find_angles(file: str | None, views: FloatArray, case: Case) -> tuple[FloatA
 
 
 def _auto(case: Case) -> Callable[[FloatArray], FloatArray]:
-    return lambda views: reconstruct(views, shifts=case.shift > 0, seed=case.seed).angles_rad
+    options: Row = {"shifts": case.shift > 0, "seed": case.seed, "imaging": IMAGER}
+    return lambda views: reconstruct(views, **options).angles_rad
 
 
 def _from_file(file: Path, case: Case) -> Callable[[FloatArray], FloatArray]:
