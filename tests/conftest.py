@@ -1,6 +1,7 @@
 import os
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,14 @@ def shared_data():
         refuse = pytest.fail if os.environ.get("UVTOMO_REQUIRE_DATA") == "1" else pytest.skip
         refuse(f"the real inputs are not in {folder}; set UVTOMO_DATA to their folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def astra():
+    """The ASTRA toolbox, an oracle that the project's own environment does not hold."""
+    if os.environ.get("UVTOMO_REQUIRE_ASTRA") == "1":
+        return import_module("astra")
+    return pytest.importorskip("astra", reason="ASTRA is absent; install envs/peers.txt")
 
 
 @pytest.fixture

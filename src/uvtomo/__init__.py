@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from uvtomo.errors import InputError
     from uvtomo.model.finding import Finding
     from uvtomo.model.result import Result
-    from uvtomo.operators.parallel import project
     from uvtomo.preprocess.prepare import prepare
     from uvtomo.sampling.signal import reconstruct_signal
     from uvtomo.scoring import Score, score
+    from uvtomo.simulation import project
 
 __all__ = [
     "Finding",
@@ -36,7 +36,7 @@ _HOMES = {
     "score": "scoring",
     "Result": "model.result",
     "prepare": "preprocess.prepare",
-    "project": "operators.parallel",
+    "project": "simulation",
     "reconstruct": "api",
     "reconstruct_signal": "sampling.signal",
 }

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from uvtomo.arrays import angle_vector
 from uvtomo.errors import InputError
-from uvtomo.methods.auto.window import WIDEST_SPREAD
-from uvtomo.model.geometry import Beam, Geometry
+from uvtomo.model.distances import beam_at, check_distances
+from uvtomo.model.geometry import Beam, BeamKind, Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.operators.nufft import get_backend
 from uvtomo.preprocess.survey import open_views
@@ -130,37 +130,14 @@ class Options:
         near, far = self.source_to_axis, self.source_to_detector
         if self.method == "paper" and (self.beam in ("fan", "cone") or near or far):
             raise InputError("the paper's method has no fan or cone beam; use method 'auto'")
-        if near is None and far is None:
-            return
-        if self.beam == "parallel":
+        if self.beam == "parallel" and (near or far):
             raise InputError("a parallel beam has no distances from its source")
-        if near is None or far is None or self.pixel_size is None:
-            raise InputError(
-                "give the distances from the source to the axis and to the detector, and the "
-                "detector's pixel size, all in one unit; or give no distances"
-            )
-        if far < near:
-            raise InputError(
-                f"the detector ({far:g} from the source) cannot lie before the axis ({near:g})"
-            )
+        check_distances(near, far, self.pixel_size)
 
     def _diverging_beam(self, rows: int, width: int) -> Beam:
-        beam = Beam(
-            "cone" if rows > 1 and self.beam != "fan" else "fan",
-            pixel_size=self.pixel_size,
-            source_row=self.source_row,
-        )
-        if not (self.source_to_axis and self.source_to_detector and self.pixel_size):
-            return beam
-        curvature = self.pixel_size / self.source_to_detector
-        if curvature * width / 2 > WIDEST_SPREAD:
-            raise InputError(
-                f"these distances make a beam that opens by "
-                f"{2 * np.degrees(np.arctan(curvature * width / 2)):.0f}°, and at most 90° is "
-                "modelled; the pixel size must be in their unit"
-            )
-        magnification = self.source_to_detector / self.source_to_axis
-        return replace(beam, curvature=curvature, magnification=magnification)
+        kind: BeamKind = "cone" if rows > 1 and self.beam != "fan" else "fan"
+        beam = beam_at(kind, width, self.source_to_axis, self.source_to_detector, self.pixel_size)
+        return replace(beam, kind=kind, source_row=self.source_row)
 
     def _start(self, count: int, width: int) -> Geometry:
         start = replace(

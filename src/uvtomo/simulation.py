@@ -1,12 +1,17 @@
-"""Noisy views of a known image, with the paper's noise model."""
+"""Views of a known image in any beam, and the paper's noise model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from uvtomo.arrays import FloatArray, blocks
+from uvtomo.arrays import FloatArray, angle_vector, blocks, disc_mask, real_array
 from uvtomo.errors import InputError
-from uvtomo.operators.parallel import project
+from uvtomo.model.distances import beam_at
+from uvtomo.model.geometry import BeamKind, Geometry
+from uvtomo.operators import parallel
+from uvtomo.operators.cone import project_cone
+from uvtomo.operators.fan import FanProjector
 
 
 @dataclass(frozen=True)
@@ -18,17 +23,57 @@ class Simulation:
     snr_db: float
 
 
+def project(
+    image: ArrayLike,
+    angles_rad: ArrayLike,
+    *,
+    nufft: str = "finufft",
+    source_to_axis: float | None = None,
+    source_to_detector: float | None = None,
+    pixel_size: float | None = None,
+) -> FloatArray:
+    """Project a square image at each angle, in radians.
+
+    Returns a float32 sinogram of shape (views, width), in image units times pixels. It matches
+    ``skimage.transform.radon(image, degrees).T``: the axis is at index ``width // 2``. What lies
+    in the corners, outside the inscribed disc, leaves the detector at some angles.
+
+    With the three lengths, in any one unit, the beam is a fan, and the image's pixel is the
+    detector's scaled to the axis. A volume, (rows, width, width), then gives a cone's
+    (views, rows, width), with the source level with row ``rows // 2``.
+    """
+    pixels = real_array(image, "image")
+    kind: BeamKind = "cone" if pixels.ndim == 3 else "fan"
+    width = pixels.shape[-1] if pixels.ndim else 0
+    beam = beam_at(kind, width, source_to_axis, source_to_detector, pixel_size)
+    if not beam.diverges:
+        return parallel.project(pixels, angles_rad, nufft=nufft)
+    if pixels.ndim > 3 or pixels.shape[-2:] != (width, width) or width < 2 or not pixels.size:
+        raise InputError(f"image must be square, or a stack of squares, but is {pixels.shape}")
+    if not np.isfinite(pixels).all():
+        raise InputError("image holds NaN or infinite values")
+    geometry = replace(Geometry.centred(width, angle_vector(angles_rad, "angles_rad")), beam=beam)
+    if kind == "cone":
+        return project_cone(pixels, geometry, beam.source_row_among(len(pixels)))
+    reach_px = None if pixels[~disc_mask(width)].any() else width / 2
+    return FanProjector(geometry, reach_px=reach_px).forward(pixels)
+
+
 def simulate(
     image: FloatArray,
     angles_rad: FloatArray,
     noise: float,
     rng: np.random.Generator,
     nufft: str = "finufft",
+    **distances: float | None,
 ) -> Simulation:
-    """Project, and add white Gaussian noise of ``noise`` (f_n) times the mean projection value."""
+    """Project, and add white Gaussian noise of ``noise`` (f_n) times the mean projection value.
+
+    The ``distances`` of a fan or a cone are named as for ``project``.
+    """
     if not (np.isfinite(noise) and noise >= 0):
         raise InputError(f"noise must be a finite number ≥ 0, not {noise}")
-    sinogram = project(image, angles_rad, nufft=nufft)
+    sinogram = project(image, angles_rad, nufft=nufft, **distances)
     mean = float(sinogram.mean(dtype=np.float64))
     if noise == 0:
         return Simulation(sinogram, 0.0, np.inf)

@@ -177,6 +177,12 @@ def simulate(
     kappa: Annotated[
         float, Option(min=0, metavar="K", help="Von Mises concentration; 0 is uniform.")
     ] = 0.0,
+    beam: Annotated[
+        BeamChoice, Option(help="'auto' is a fan if distances are given. A cone needs a volume.")
+    ] = BeamChoice.auto,
+    source_to_axis: Length = None,
+    source_to_detector: Length = None,
+    pixel_size: Length = None,
     seed: Seed = 0,
     angles_out: Annotated[
         Path | None, Option(metavar="FILE", help="Also write the true angles, in degrees.")
@@ -186,7 +192,11 @@ def simulate(
     """Make noisy views of an image, at random angles."""
     from uvtomo.cli.simulate_job import run
 
-    run(image, output, angles_out, count=count, noise=noise, kappa=kappa, seed=seed, force=force)
+    run(
+        image, output, angles_out, count=count, noise=noise, kappa=kappa, seed=seed, force=force,
+        beam=beam, source_to_axis=source_to_axis, source_to_detector=source_to_detector,
+        pixel_size=pixel_size,
+    )  # fmt: skip
 
 
 @app.command()

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from uvtomo.arrays import FloatArray
 from uvtomo.io import quick_look
 from uvtomo.io.angle_files import read_scan_angles
+from uvtomo.io.geometry_record import geometry_record
 from uvtomo.io.readers import read_scan
 from uvtomo.io.readers.formats import split_dataset
 from uvtomo.io.readers.scan_file import ScanFile
@@ -29,6 +30,7 @@ class Inputs:
     centre: float | None  # In binned pixels.
     binning: int
     source_row: float  # The middle row of the whole detector, counted in the rows that are kept.
+    detector: tuple[int, int]  # The rows that are kept, and the columns, before binning.
 
     def warned(self, result: Result, preparation: Preparation) -> Result:
         """Add the warnings of reading and preparing to a result."""
@@ -40,14 +42,24 @@ class Inputs:
         return replace(result, findings=findings, warnings=texts(findings, "warning"))
 
     def unbinned(self, result: Result) -> Result:
-        """Count the centre and the shifts in the input's own columns."""
+        """Count the centre, the shifts and the beam in the input's own pixels."""
         if self.binning == 1:
             return result
         centre = quick_look.from_binned(result.centre, self.binning)
         steps = (*result.steps, f"Before binning, the rotation centre is at column {centre:.2f}.")
-        return replace(
-            result, centre=centre, shifts_px=result.shifts_px * self.binning, steps=steps
+        beam = replace(
+            result.beam,
+            curvature=result.beam.curvature / self.binning,
+            pixel_size=result.beam.pixel_size and result.beam.pixel_size / self.binning,
+            source_row=quick_look.from_binned(self.source_row, self.binning),
         )
+        shifts_px = result.shifts_px * self.binning
+        return replace(result, centre=centre, shifts_px=shifts_px, beam=beam, steps=steps)
+
+    def geometry_record(self, result: Result) -> dict[str, Any]:
+        """Describe a result's geometry on the input's own detector."""
+        rows, width = self.detector
+        return geometry_record(replace(self.unbinned(result).geometry, width=width), rows)
 
 
 def named_files(source: Path, request: "Request") -> list[Path]:
@@ -83,4 +95,5 @@ def read_inputs(source: Path, request: "Request") -> Inputs:
         None if request.centre is None else quick_look.to_binned(request.centre, request.bin),
         request.bin,
         quick_look.to_binned(source_row, request.bin),
+        (quick_look.count_rows(scan), scan.views.shape[-1]),
     )

@@ -133,6 +133,7 @@ def _reconstruct_into(
         "input": source,
         "options": asdict(request),
         "uvtomo_version": version("uvtomo"),
+        "geometry": inputs.geometry_record(result),
     }
     outputs.write_report(report_path, inputs.unbinned(result), details)
     _summarise(summary_path, source, preparation, result, initial_rad, request.ordered)

@@ -6,7 +6,7 @@ import numpy as np
 
 from uvtomo.errors import InputError
 from uvtomo.io.atomic import atomic_files, check_writable
-from uvtomo.io.images import load_image
+from uvtomo.io.images import load_image, load_volume
 from uvtomo.io.outputs import SINOGRAM_WRITERS, write_angle_list
 from uvtomo.limits import check_sinogram_shape
 from uvtomo.sampling.distributions import von_mises
@@ -23,8 +23,17 @@ def run(
     kappa: float,
     seed: int,
     force: bool,
+    beam: str = "auto",
+    **distances: float | None,
 ) -> None:
     """Write ``count`` views of ``image``, and their angles if asked."""
+    diverges = any(distances.get(name) for name in ("source_to_axis", "source_to_detector"))
+    if beam == "parallel" and diverges:
+        raise InputError("a parallel beam has no distances from its source")
+    if beam in ("fan", "cone") and not diverges:
+        raise InputError(f"a {beam} needs --source-to-axis, --source-to-detector and --pixel-size")
+    if beam == "cone" and output.suffix.lower() == ".csv":
+        raise InputError("a cone's views do not fit in a table; name -o .npy, .npz or .tif")
     write = SINOGRAM_WRITERS.get(output.suffix.lower())
     if write is None:
         raise InputError(f"-o must end in one of {', '.join(SINOGRAM_WRITERS)}, not {output.name}")
@@ -34,17 +43,18 @@ def run(
         raise InputError(f"--angles-out is text: name it .txt, .tlt or .csv, not {angles_out.name}")
     paths = [output] if angles_out is None else [angles_out, output]
     check_writable(paths, force, [Path(image)])
-    pixels = load_image(image)
-    check_sinogram_shape((count, len(pixels)))
+    pixels = load_volume(image) if beam == "cone" else load_image(image)
+    view_shape = pixels.shape[:-1]
+    check_sinogram_shape((count, *view_shape))
     rng = np.random.default_rng(seed)
     angles_rad = von_mises(kappa).sample(count, rng)
-    simulation = simulate(pixels, angles_rad, noise, rng)
+    simulation = simulate(pixels, angles_rad, noise, rng, "finufft", **distances)
     with atomic_files(paths, overwrite=force) as staged:
         with staged[-1].open("wb") as file:
             write(file, simulation.sinogram)
         if angles_out is not None:
             write_angle_list(staged[0], angles_rad)
     print(
-        f"Wrote {count:,} views of {len(pixels)} samples to {output} "
+        f"Wrote {count:,} views of {' × '.join(map(str, view_shape))} samples to {output} "
         f"(SNR {simulation.snr_db:.1f} dB)."
     )

@@ -79,12 +79,27 @@ def render_source(
     path = Path(source)
     if not path.is_file():
         raise InputError(f"the image {path} is not a file; give a path, or {', '.join(BUILTINS)}")
-    is_map = path.name.lower().removesuffix(".gz").endswith(MAP_SUFFIXES)
-    image = (_from_map if is_map else _from_picture)(path, render, axis, index, mask)
+    image = (_from_map if _is_map(path) else _from_picture)(path, render, axis, index, mask)
     pixels = _in_disc(image.pixels)
     if not pixels.any():
         raise InputError(f"{path} is blank inside the disc that the views cover")
     return replace(image, pixels=pixels)
+
+
+def load_volume(source: str | Path) -> FloatArray:
+    """Read an MRC, TIFF or npy volume as (z, y, x), with its values, each slice in its disc."""
+    path = Path(source)
+    if not path.is_file():
+        raise InputError(f"a cone needs a volume in an MRC, TIFF or npy file, not {source}")
+    if _is_map(path):
+        header = maps.read_header(path)
+        stored = np.array(list(mrc.sections(path, header)))
+        volume = stored.transpose([header.axes.index(axis) for axis in "zyx"])
+    else:
+        volume = _read_picture(path)
+    if volume.dtype.kind not in "biuf" or volume.ndim != 3 or len(volume) < 2:
+        raise InputError(f"a cone needs a volume, but {path} is {volume.dtype} {volume.shape}")
+    return np.array([_in_disc(_checked(path, plane)) for plane in volume])
 
 
 def shrink(image: SourceImage, width: int) -> SourceImage:
@@ -101,6 +116,10 @@ def shrink(image: SourceImage, width: int) -> SourceImage:
         image.pixel_size and image.pixel_size * factor,
         image.warnings,
     )
+
+
+def _is_map(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(MAP_SUFFIXES)
 
 
 def _from_map(path: Path, render: str, axis: str, index: int | None, mask: str) -> SourceImage:

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,8 @@ LENGTHS_MM = (("mm", 1.0), ("micron", 1e-3))  # As ImageJ spells them.
 SINOGRAM_WRITERS: dict[str, Callable[[Any, FloatArray], Any]] = {
     ".npy": lambda file, views: np.save(file, views),
     ".npz": lambda file, views: np.savez(file, sinogram=views),
-    ".tif": tifffile.imwrite,
-    ".tiff": tifffile.imwrite,
+    ".tif": partial(tifffile.imwrite, photometric="minisblack"),
+    ".tiff": partial(tifffile.imwrite, photometric="minisblack"),
     ".csv": lambda file, views: np.savetxt(file, views, "%.9g", ","),
 }
 
@@ -110,7 +111,7 @@ def write_report(path: Path, result: Result, run: Mapping[str, Any]) -> None:
             "density_per_deg": np.radians(result.distribution.density),
         },
     }
-    path.write_text(json.dumps(_plain(report), indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    path.write_text(_json(report) + "\n", encoding="utf-8")
 
 
 def write_angle_list(path: Path, angles_rad: FloatArray) -> None:
@@ -128,6 +129,17 @@ def _cells(values: np.ndarray) -> list[Any]:
     if values.dtype.kind == "f":
         return [f"{value:.6f}" for value in values.tolist()]
     return values.tolist()
+
+
+def _json(value: Any, margin: str = "\n") -> str:
+    """Indent as ``json.dumps`` does, but keep an array on one line: it may be long."""
+    if isinstance(value, np.ndarray):
+        return json.dumps(value.tolist() if np.isfinite(value).all() else _plain(value))
+    if not (isinstance(value, Mapping) and value):
+        return json.dumps(_plain(value), indent=2, allow_nan=False).replace("\n", margin)
+    inner = margin + "  "
+    entries = (f"{inner}{json.dumps(key)}: {_json(item, inner)}" for key, item in value.items())
+    return "{" + ",".join(entries) + margin + "}"
 
 
 def _plain(value: Any) -> Any:

@@ -76,12 +76,7 @@ class ParallelProjector:
 
 
 def project(image: ArrayLike, angles_rad: ArrayLike, *, nufft: str = "finufft") -> FloatArray:
-    """Project a square image at each angle, in radians.
-
-    Returns a float32 sinogram of shape (views, width), in image units times pixels. It matches
-    ``skimage.transform.radon(image, degrees).T``: the axis is at index ``width // 2``. What lies
-    in the corners, outside the inscribed disc, leaves the detector at some angles.
-    """
+    """Check a square image, and give its float32 parallel views, (views, width)."""
     pixels = real_array(image, "image")
     if pixels.ndim != 2 or pixels.shape[0] != pixels.shape[1] or len(pixels) < 2:
         raise InputError(f"image must be square and at least 2 × 2, but is {pixels.shape}")

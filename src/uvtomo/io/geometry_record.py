@@ -1,0 +1,64 @@
+"""A scan's geometry as ``report.json`` holds it, for other programs to reconstruct from."""
+
+from typing import Any
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.model.geometry import Geometry
+
+MOST_LISTED_VIEWS = 20_000  # From this many on, the views are listed in angles.csv alone.
+
+
+def geometry_record(geometry: Geometry, rows: int) -> dict[str, Any]:
+    """Describe a detector of ``rows`` × ``geometry.width`` pixels, and every view's rays."""
+    beam = geometry.beam
+    to_axis = to_detector = None
+    if beam.diverges and beam.curvature and beam.pixel_size:
+        to_detector = beam.pixel_size / abs(beam.curvature)
+        to_axis = to_detector / beam.magnification if beam.magnification else None
+    record = {
+        "beam": beam.kind,
+        "columns": geometry.width,
+        "rows": rows,
+        "centre": geometry.centre,
+        "source_row": beam.source_row_among(rows) if beam.kind == "cone" else None,
+        "curvature_per_px": beam.curvature,
+        "opening_deg": 2 * np.degrees(np.arctan(abs(geometry.spread))),
+        "source_to_axis": to_axis,
+        "source_to_detector": to_detector,
+        "pixel_size": beam.pixel_size,
+        "pixel_size_at_axis": beam.voxel_size,
+    }
+    if len(geometry) >= MOST_LISTED_VIEWS:
+        return record | {"angles_deg": None, "shifts_px": None, "astra": None}
+    kind, vectors = astra_vectors(geometry, rows)
+    return record | {
+        "angles_deg": np.degrees(geometry.angles_rad).round(6),
+        "shifts_px": geometry.shifts_px.round(6),
+        "astra": {"type": kind, "vectors": vectors.round(7)},
+    }
+
+
+def astra_vectors(geometry: Geometry, rows: int) -> tuple[str, FloatArray]:
+    """Give ASTRA's name for the geometry, and its vectors, in detector pixels scaled to the axis.
+
+    Each view has its source or its rays' direction, the detector's middle, and the steps to the
+    next column and row. The axis passes through the origin, level with the source's row.
+    """
+    beam, zero = geometry.beam, np.zeros(len(geometry))
+    cos, sin = np.cos(geometry.angles_rad), np.sin(geometry.angles_rad)
+    across, along = np.array([cos, -sin, zero]), np.array([sin, cos, zero])
+    up = np.array([zero, zero, zero + 1])
+    middle = across * ((geometry.width - 1) / 2 - geometry.centre - geometry.shifts_px)
+    middle += up * ((rows - 1) / 2 - beam.source_row_among(rows))
+    if beam.curvature:
+        source, scale = -along / beam.curvature, beam.magnification or 1
+        parts = [source, source + scale * (middle - source), scale * across, scale * up]
+    else:
+        parts = [along, middle, across, up]
+    if rows > 1 and beam.kind != "fan":
+        return "cone_vec" if beam.curvature else "parallel3d_vec", np.vstack(parts).T
+    # In two dimensions, ASTRA's y runs against the image's rows.
+    flat = np.vstack([(x, -y) for x, y, _ in parts[:3]]).T
+    return "fanflat_vec" if beam.curvature else "parallel_vec", flat
