@@ -79,7 +79,7 @@ def test_a_stacks_vectors_carry_a_ball_to_its_shadow(spread):
         assert ndimage.center_of_mass(view) == pytest.approx((row + 19.5, column + 31.5), abs=0.1)
 
 
-@pytest.mark.parametrize("imaging", ["wiener", "fbp"])
+@pytest.mark.parametrize("imaging", ["wiener", "fbp", "tv"])
 @pytest.mark.parametrize(("spread", "count"), [(-0.45, 240), (0.3, 150)])
 def test_each_imager_follows_a_fan_over_a_whole_or_a_short_turn(imaging, spread, count):
     views = exact_views(TURN[:count], 64, spread)[:, 0]

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from uvtomo.imaging.clipping import clip, is_signed
 from uvtomo.imaging.fbp import filtered_backprojection
-from uvtomo.imaging.imagers import Fbp, Imager, Paper, Slice, Wiener
+from uvtomo.imaging.held_out import try_tv
+from uvtomo.imaging.imagers import Fbp, Imager, Paper, Slice, TotalVariation, Wiener
 from uvtomo.imaging.row import Row
 from uvtomo.imaging.wiener import denoise
+
+# Steps of 1°, the coarsest that scanners commonly take, stay on the fast path. TV costs ten times
+# as much; docs/imaging.md shows what it gains.
+DENSE_GAP_RAD = np.radians(1.1)
+SLIGHT_SHARE = 0.15  # An image with a smaller share in the best mix is left out of it.
 
 
 @dataclass(frozen=True)
@@ -23,11 +31,33 @@ def choose_imager(row: Row, imaging: str, nufft: str) -> Choice:
     if imaging == "paper":
         return Choice(Paper(nufft), "Formed the paper's image.", Paper(nufft).form(row))
     denoised = denoise(row)
+    resolution_px = denoised.resolution_px
     if imaging == "fbp":
-        fbp = Fbp(denoised.resolution_px, nufft)
+        fbp = Fbp(resolution_px, nufft)
         return Choice(fbp, "Formed the image by filtered backprojection (fbp).", fbp.form(row))
     image = filtered_backprojection(denoised.sinogram, row.coverage, row.views.width, nufft)
     wiener = Wiener(not is_signed(image, denoised.error_power), nufft)
     image = clip(image, denoised.error_power) if wiener.clips else image
-    formed = Slice.of(row, image, denoised.resolution_px, wiener.clips)
-    return Choice(wiener, "Formed the image with a Wiener filter (wiener).", formed)
+
+    def filtered(why: str) -> Choice:
+        formed = Slice.of(row, image, resolution_px, wiener.clips)
+        return Choice(wiener, f"Formed the image with a Wiener filter (wiener){why}.", formed)
+
+    has_wedge = row.coverage.missing_share > 0
+    if imaging == "wiener":
+        return filtered("")
+    if imaging == "auto" and not has_wedge and row.coverage.usual_gap_rad <= DENSE_GAP_RAD:
+        return filtered(", as the views are dense")
+    # No view lies in a wedge, so none can show that the Wiener image leaves it empty.
+    trial = try_tv(row, wiener if imaging == "auto" and not has_wedge else None)
+    if trial.wiener_share > 1 - SLIGHT_SHARE:
+        return filtered(", which predicts held-out views better than total variation")
+    share = trial.wiener_share * (trial.wiener_share >= SLIGHT_SHARE)
+    tv = TotalVariation(trial.weight, trial.price, wiener, share, resolution_px)
+    why = ", as a wedge of angles is missing" * (has_wedge and imaging == "auto")
+    mixed = f", and mixed in {share:.0%} of the Wiener image" * bool(share)
+    step = (
+        f"Formed the image by total variation (tv){why}; held-out views set its weight to "
+        f"{trial.weight:.2g}{mixed}."
+    )
+    return Choice(tv, step, tv.form(row, trial.state))

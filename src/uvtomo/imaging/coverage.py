@@ -21,19 +21,19 @@ class Coverage:
         self._cells = round(self.period_rad / CELL_RAD)
         self.directions_rad = np.unique(self._cell(angles_rad)) * CELL_RAD
         self.gaps_rad = circular_gaps(self.directions_rad, self.period_rad)
-        self._others_rad = (self.period_rad - self.gaps_rad.max()) / max(len(self.gaps_rad) - 1, 1)
-        self._widest_rad = max(WEDGE_GAPS * self._others_rad, NARROWEST_WEDGE_RAD)
-
-    @property
-    def usual_gap_rad(self) -> float:
-        """The mean width of the gap in which a random line falls, between its nearest rays."""
-        gaps_rad = self._around(np.arange(self._cells) * CELL_RAD + CELL_RAD / 2)[0]
-        return float(gaps_rad.reshape(-1, round(np.pi / CELL_RAD)).min(axis=0).mean())
+        self.step_rad = (self.period_rad - self.gaps_rad.max()) / max(len(self.gaps_rad) - 1, 1)
+        self.step_rad = max(self.step_rad, CELL_RAD)
+        self._widest_rad = max(WEDGE_GAPS * self.step_rad, NARROWEST_WEDGE_RAD)
+        # For each direction of a line: a fan has two views that may hold it.
+        lines_rad = (np.arange(self._cells) + 0.5).reshape(-1, round(np.pi / CELL_RAD)) * CELL_RAD
+        self.missing_share = float(1 - self.sees(lines_rad).any(axis=0).mean())
+        # The mean width of the gap in which a random line falls.
+        self.usual_gap_rad = float(self._around(lines_rad)[0].min(axis=0).mean())
 
     def sees(self, angles_rad: FloatArray) -> BoolArray:
         """Mark the angles that lie in no wedge."""
         gaps_rad, nearest_rad = self._around(angles_rad)
-        return (gaps_rad <= self._widest_rad) | (nearest_rad <= self._others_rad / 2 + CELL_RAD)
+        return (gaps_rad <= self._widest_rad) | (nearest_rad <= self.step_rad / 2 + CELL_RAD)
 
     def arcs_rad(self, angles_rad: FloatArray, counts: FloatArray) -> FloatArray:
         """Give each view the arc that is nearer to it than to any other, less the wedges."""
@@ -41,7 +41,7 @@ class Coverage:
         totals = np.bincount(groups, counts)
         within = (angles_rad + CELL_RAD / 2) % self.period_rad
         gaps_rad = circular_gaps(np.bincount(groups, counts * within) / totals, self.period_rad)
-        gaps_rad[gaps_rad > self._widest_rad] = self._others_rad
+        gaps_rad[gaps_rad > self._widest_rad] = self.step_rad
         return ((gaps_rad + np.roll(gaps_rad, -1)) / 2 / totals)[groups] * counts
 
     def shares(self, angles_rad: FloatArray, columns: FloatArray) -> FloatArray:

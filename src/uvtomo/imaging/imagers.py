@@ -9,6 +9,7 @@ from uvtomo.arrays import FloatArray
 from uvtomo.imaging.clipping import clip
 from uvtomo.imaging.fbp import filtered_backprojection
 from uvtomo.imaging.row import Row
+from uvtomo.imaging.tv import Pyramid, State
 from uvtomo.imaging.wiener import denoise
 
 
@@ -51,11 +52,34 @@ class Wiener:
     nufft: str
 
     def form(self, row: Row) -> Slice:
+        return Slice.of(row, *self.image(row), self.clips)
+
+    def image(self, row: Row) -> tuple[FloatArray, float]:
+        """Give the image in the units of the row's views, and its resolution."""
         denoised = denoise(row)
         size = row.views.width
         image = filtered_backprojection(denoised.sinogram, row.coverage, size, self.nufft)
         image = clip(image, denoised.error_power) if self.clips else image
-        return Slice.of(row, image, denoised.resolution_px, self.clips)
+        return image, denoised.resolution_px
+
+
+@dataclass(frozen=True)
+class TotalVariation:
+    """The image of ``tv.py``, mixed with a ``share`` of the Wiener one."""
+
+    name: ClassVar[str] = "tv"
+    weight: float
+    price: float
+    wiener: Wiener
+    share: float
+    resolution_px: float
+
+    def form(self, row: Row, start: State | None = None) -> Slice:
+        image = Pyramid(row, row.sinogram()).image(self.weight, self.price, start)
+        if self.share:
+            image += self.share * (self.wiener.image(row)[0] - image)
+        clipped = self.price > 0 or (self.share > 0 and self.wiener.clips)
+        return Slice.of(row, image, self.resolution_px, clipped)
 
 
 @dataclass(frozen=True)

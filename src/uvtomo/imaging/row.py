@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+from scipy import fft, sparse
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray
 from uvtomo.imaging.coverage import Coverage
 from uvtomo.model.geometry import Beam, Geometry
-from uvtomo.model.views import Views
+from uvtomo.model.views import RINGING_PX, Views
+from uvtomo.operators.spokes import view_spectra
 
 OVERFLOW_MARGIN = 6  # A sample that leaves the field is continued for this part of the width.
 SAME_VIEW_PX = 0.25  # Views between which the rim moves by less are averaged; this blurs by 0.07.
@@ -27,6 +28,16 @@ class Sinogram:
     @property
     def geometry(self) -> Geometry:
         return replace(Geometry.centred(self.values.shape[1], self.angles_rad), beam=self.beam)
+
+    def coarsened(self, factor: int) -> "Sinogram":
+        """Keep the frequencies that pixels ``factor`` times as wide hold, in units of those."""
+        if factor == 1:
+            return self
+        radius = -(-(self.values.shape[1] // 2) // factor)
+        length = fft.next_fast_len(2 * radius + RINGING_PX, real=True)
+        views = fft.irfft(view_spectra(self.values, factor * length), length) / factor**2
+        beam = replace(self.beam, curvature=self.beam.curvature * factor)
+        return replace(self, values=views[:, np.arange(-radius, radius + 1)], beam=beam)
 
     def only(self, kept: BoolArray) -> "Sinogram":
         """Keep some of the views."""

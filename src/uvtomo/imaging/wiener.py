@@ -40,7 +40,9 @@ def denoise(row: Row, spokes: int | None = None) -> Denoised:
     even = Sinogram(views, angles_rad, np.ones(len(views), np.float32), beam)
     error = np.mean([fit.error_power for fit in fits], axis=0)
     signal = np.mean([fit.signal_power for fit in fits], axis=0)
-    resolution_px = max(length / max(int(np.count_nonzero(error < signal / 2)), 1), 2.0)
+    # The resolution is that in the directions which were seen.
+    resolved = np.count_nonzero(error < signal * (1 + row.coverage.missing_share) / 2)
+    resolution_px = max(length / max(int(resolved), 1), 2.0)
     return Denoised(even.only(row.coverage.sees(angles_rad)), error, resolution_px)
 
 

@@ -1,0 +1,84 @@
+"""Judge images by how well they predict views that they were not given."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uvtomo.arrays import BoolArray, FloatArray
+from uvtomo.imaging.coverage import Coverage
+from uvtomo.imaging.imagers import Wiener
+from uvtomo.imaging.row import Row
+from uvtomo.imaging.tv import NEGATIVE_PRICE, Pyramid, State
+from uvtomo.operators.normal import disc_projector
+from uvtomo.operators.spokes import view_spectra
+
+FOLDS = 7  # One direction in so many is held out.
+WEIGHTS = 2.0 ** np.arange(-2, 5)  # That are tried, from 1 outward.
+# The best weight for the image lay this far above the best for held-out views, in the median of
+# 20 scans of four objects that docs/imaging.md does not use.
+WEIGHT_MARGIN = 1.3
+RETRY_ROUNDS = 8  # From the solution for the next weight.
+SIGNED_SHARE = 0.01  # Of an image's energy. With more below zero, the object is not positive.
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The settings of TV, its solution on grid 1, and the Wiener image's share in the best mix."""
+
+    weight: float
+    price: float
+    state: State
+    wiener_share: float
+
+
+def try_tv(row: Row, wiener: Wiener | None) -> Trial:
+    """Settle TV at half the resolution, where a solution costs a quarter."""
+    held = _held_out(row)
+    given = row.used & ~held
+    coverage = Coverage(row.geometry.angles_rad[given], row.geometry.beam)
+    rest = replace(row, used=given, coverage=coverage)
+    pyramid, unseen = Pyramid(row, rest.sinogram()), replace(row, used=held).sinogram()
+    grid, coarse = pyramid.grid(1), unseen.coarsened(2)
+    projector = disc_projector(coarse.geometry, grid.size, row.radius / 2)
+
+    def error(views: FloatArray) -> FloatArray:
+        """Filter by √|ν|, which makes the views' mean square error the image's."""
+        spectra = view_spectra(views - coarse.values, 2 * views.shape[1])
+        spectra *= np.sqrt(np.outer(coarse.counts, np.arange(spectra.shape[1])))
+        return spectra.view(np.float32).ravel()
+
+    for price in (NEGATIVE_PRICE, 0.0):
+        first = grid.solve(1.0, price, pyramid.rounds(1), pyramid.start(1, 1.0, price))
+        if np.square(first.image.clip(max=0)).sum() <= SIGNED_SHARE * np.square(first.image).sum():
+            break
+
+    start = best = int(np.searchsorted(WEIGHTS, 1))
+    states, errors = {start: first}, {start: error(projector.forward(first.image))}
+    for way in (1, -1):
+        while (index := best + way) not in states and 0 <= index < len(WEIGHTS):
+            states[index] = grid.solve(float(WEIGHTS[index]), price, RETRY_ROUNDS, states[best])
+            errors[index] = error(projector.forward(states[index].image))
+            best = min(best, index, key=lambda each: errors[each] @ errors[each])
+    weight = float(WEIGHTS[best])
+    if best - 1 in errors and best + 1 in errors:  # The lowest point of a parabola through three.
+        below, at, above = (float(errors[best + way] @ errors[best + way]) for way in (-1, 0, 1))
+        weight *= 2 ** ((below - above) / (2 * (below + above - 2 * at) or 1))
+
+    share = 0.0
+    if wiener is not None:
+        image = wiener.image(rest)[0]
+        views = disc_projector(unseen.geometry, len(image), len(image) / 2).forward(image)
+        apart = errors[best] - error(replace(unseen, values=views).coarsened(2).values)
+        share = float(np.clip(errors[best] @ apart / (apart @ apart or 1), 0, 1))
+    return Trial(WEIGHT_MARGIN * weight, price, states[best], share)
+
+
+def _held_out(row: Row) -> BoolArray:
+    """Mark whole directions, since a view that is repeated would predict itself."""
+    coverage = row.coverage
+    sectors = row.geometry.angles_rad[row.used] % coverage.period_rad // (coverage.step_rad / 2)
+    _, ranks = np.unique(sectors, return_inverse=True)
+    ranks = ranks if ranks.any() else np.arange(len(ranks))
+    held = np.zeros_like(row.used)
+    held[row.used] = ranks % FOLDS == min(FOLDS // 2, ranks.max())
+    return held

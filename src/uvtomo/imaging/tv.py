@@ -1,0 +1,165 @@
+"""Least squares with total variation, and a price on negative values, solved from coarse to fine.
+
+The image minimises ½‖Ax − y‖²_W + λ (‖∇x‖₂,₁ + μ ‖min(x, 0)‖₁) within the disc. W holds the
+inverse of each view's variance, and λ = ``weight`` × √(tr W), as noise grows in a backprojection.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from uvtomo.arrays import FloatArray, disc_mask
+from uvtomo.imaging.row import Row, Sinogram
+from uvtomo.operators.normal import NormalOperator
+
+# μ. A missing wedge pulls on the image with less force than this, and a real dip with more.
+NEGATIVE_PRICE = 0.3
+MODEL_ERROR = 0.002  # Of the views' rms: what pixels cannot describe, however many views agree.
+COARSEST_PX = 48  # The least width of the first grid.
+ROUNDS = (12, 25, 60)  # On the finest grid, the next, and any other. More gain 3% of E, or less,
+WEDGE_ROUNDS = (12, 50, 150)  # except across a wedge, which fills slowly.
+# ADMM's own settings decide how fast it converges, and not to what.
+SHRINKAGE, SIGN_PENALTY, RELAXATION, CG_STEPS = 0.1, 0.3, 1.6, 2
+
+
+@dataclass(frozen=True)
+class State:
+    """An image, and the multipliers of its gradient and of its sign, over λ."""
+
+    image: FloatArray
+    edges: FloatArray
+    signs: FloatArray
+
+    def refined(self) -> "State":
+        """Carry the state to a grid that is twice as fine."""
+        return State(_doubled(self.image), _doubled(self.edges), _doubled(self.signs) / 2)
+
+
+class Grid:
+    """The problem on ``size`` × ``size`` pixels, each ``factor`` of the detector's wide."""
+
+    def __init__(self, sinogram: Sinogram, weights: FloatArray, size: int, factor: int) -> None:
+        self.size, self.factor = size, factor
+        coarse, radius = sinogram.coarsened(factor), sinogram.values.shape[1] // 2 / factor
+        squares = (np.arange(size) - size // 2) ** 2
+        self._disc = (squares[:, None] + squares <= radius**2).astype(np.float32)
+        # In these units λ is the weight. Coarser pixels shrink the misfit by factor³, TV by factor.
+        weights = weights * factor**2 / np.sqrt(weights.sum())
+        self._normal = NormalOperator(coarse.geometry, weights, size, radius)
+        self._right = self._normal.backproject(coarse.values) * self._disc
+        self._density = _usual_value(coarse.values) / (2 * radius)
+        down, across = (np.sin(np.pi * f(size)) ** 2 for f in (fft.fftfreq, fft.rfftfreq))
+        self._laplacian = (4 * (down[:, None] + across)).astype(np.float32)
+
+    def solve(self, weight: float, price: float, rounds: int, start: State | None) -> State:
+        """Go on from ``start`` by over-relaxed ADMM (Boyd et al. 2011, §3.1 and §3.4.3).
+
+        The gradient and the image each have a copy that takes their penalty. The quadratic step
+        is a few preconditioned conjugate gradients.
+        """
+        zeros = np.zeros((3, self.size, self.size), np.float32)
+        start = start or State(zeros[0], zeros[1:], zeros[0])
+        if not self._right.any():
+            return start
+        step = SHRINKAGE * max(_usual_value(start.image), self._density)
+        rho = weight / step
+        inverse = 1 / (self._normal.spectrum + rho * (self._laplacian + SIGN_PENALTY))
+
+        def pull(slopes: FloatArray, values: FloatArray) -> FloatArray:
+            return rho * (_gradient_adjoint(slopes) + SIGN_PENALTY * values)
+
+        def system(image: FloatArray) -> FloatArray:
+            return self._normal(image) + pull(_gradient(image), image)
+
+        x = start.image * self._disc
+        product, slopes, kept = system(x), _gradient(x), x.copy()
+        edges, signs = start.edges * step, start.signs * step
+        for done in range(rounds):
+            residual = (self._right + pull(slopes - edges, kept - signs) - product) * self._disc
+            direction, previous = zeros[0], np.inf
+            for _ in range(CG_STEPS):
+                guess = fft.irfft2(fft.rfft2(residual) * inverse) * self._disc
+                if not (size := float(np.vdot(residual, guess))) > 0:
+                    break
+                direction, previous = guess + size / previous * direction, size
+                change = system(direction) * self._disc
+                length = size / float(np.vdot(direction, change))
+                x += length * direction
+                product += length * change
+                residual -= length * change
+            relaxation = RELAXATION if done > 1 else 1.0  # The first steps overshoot by themselves.
+            slopes += relaxation * (_gradient(x) - slopes) + edges
+            edges = slopes * (step / np.maximum(np.sqrt(slopes[0] ** 2 + slopes[1] ** 2), step))
+            slopes -= edges
+            kept += relaxation * (x - kept) + signs
+            signs = np.clip(kept, -price * step / SIGN_PENALTY, 0)
+            kept -= signs
+        return State(kept, edges / step, signs / step)
+
+
+class Pyramid:
+    """One row's problem on grids of falling pixel size; grid 0 has the detector's."""
+
+    def __init__(self, row: Row, sinogram: Sinogram) -> None:
+        self._sinogram, self._width = sinogram, row.views.width
+        span = 2 * row.radius + self._width % 2
+        self._coarsest = max(int(np.log2(span / COARSEST_PX)), 1)
+        multiple = 2 ** (self._coarsest + 1)  # The axis then falls on a pixel of every grid.
+        self._size = multiple * fft.next_fast_len(-(-span // multiple), real=True)
+        floor = MODEL_ERROR**2 * np.square(sinogram.values).mean()
+        self._weights = 1 / (row.views.noise[row.index] ** 2 / sinogram.counts + floor)
+        self._rounds = WEDGE_ROUNDS if row.coverage.missing_share else ROUNDS
+
+    def grid(self, level: int) -> Grid:
+        return Grid(self._sinogram, self._weights, self._size >> level, 2**level)
+
+    def start(self, level: int, weight: float, price: float) -> State | None:
+        """Solve on the grids that are coarser than ``level``, and carry the result to that one."""
+        state = None
+        for each in range(self._coarsest, level, -1):
+            state = self.grid(each).solve(weight, price, self.rounds(each), state).refined()
+        return state
+
+    def rounds(self, level: int) -> int:
+        return self._rounds[-1 if level == self._coarsest else min(level, len(ROUNDS) - 1)]
+
+    def image(self, weight: float, price: float, start: State | None = None) -> FloatArray:
+        """Give the image at the detector's width. ``start`` is a solution on grid 1."""
+        if start is None:
+            state = self.start(0, weight, price)
+        else:
+            state = self.grid(1).solve(weight, price, ROUNDS[0], start).refined()
+        image = self.grid(0).solve(weight, price, self.rounds(0), state).image
+        first = self._size // 2 - self._width // 2
+        return image[first:, first:][: self._width, : self._width] * disc_mask(self._width)
+
+
+def _usual_value(values: FloatArray) -> float:
+    """Give the mean size of the values, each counting by its size, so that air does not."""
+    return float(np.square(values).sum() / (np.abs(values).sum() or 1))
+
+
+def _gradient(image: FloatArray) -> FloatArray:
+    """Take forward differences along the flattened image, whose border is empty."""
+    flat, slopes = image.ravel(), np.empty((2, image.size), np.float32)
+    for slope, lag in zip(slopes, (len(image), 1), strict=True):
+        np.subtract(flat[lag:], flat[:-lag], out=slope[:-lag])
+        slope[-lag:] = flat[:lag] - flat[-lag:]
+    return slopes.reshape(2, *image.shape)
+
+
+def _gradient_adjoint(slopes: FloatArray) -> FloatArray:
+    flat = slopes.reshape(2, -1)
+    image = -(flat[0] + flat[1])
+    for slope, lag in zip(flat, (slopes.shape[1], 1), strict=True):
+        image[lag:] += slope[:-lag]
+        image[:lag] += slope[-lag:]
+    return image.reshape(slopes.shape[1:])
+
+
+def _doubled(values: FloatArray) -> FloatArray:
+    for axis in (-1, -2):
+        values = values.repeat(2, axis)
+        values = (values + np.roll(values, -1, axis)) / 2
+    return values
