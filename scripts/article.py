@@ -29,6 +29,7 @@ def claims_with(verdict: str, claims: pd.DataFrame) -> list[Row]:
     """Pick the paper's own claims that have a verdict."""
     return [
         {"label": f"C{place}", "measured": words.measurement(row)}
+        | {"note": "" if pd.isna(row["note"]) else row["note"]}
         | {key: row[key] for key in ("claim", "criterion")}
         for place, row in enumerate(claims.to_dict("records"), start=1)
         if row["asserted"] and row["verdict"] == verdict
@@ -51,13 +52,14 @@ def content(results: Path) -> Row:
     return record | {
         "is_stand_in": "stand-in" in source["role"],
         "is_masked": "solvent masked" in source["rendering"],
-        "is_reduced": "reduced to" in source["rendering"] or len(config["seeds"]) < PAPER_SEEDS,
+        "is_reduced": "reduced to" in source["rendering"],
+        "has_few_seeds": len(config["seeds"]) < PAPER_SEEDS,
         "extra_methods": [Path(file).stem for file in config["extra_methods"]],
         "tally": words.tally(claims),
         "verdicts": {
             word: claims_with(word, claims) for word in ("holds", "fails", "inconclusive")
         },
-        "notes": words.claim_notes(claims),
+        "notes": [f"{mark} {note}" for note, mark in words.claim_notes(claims).items()],
         "costs": words.costs_sentences(costs.to_dict("records")[0]),
         "cost_seeds": int(costs.seeds.max()),
         "comparison": words.comparison_sentences(comparison),

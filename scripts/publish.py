@@ -44,9 +44,13 @@ def publish_run(results: Path) -> None:
     )
     image = f"`{source['image']}` ({source['rendering']}; {source['width']} pixels wide)"
     sentences = words.costs_sentences(costs.to_dict("records")[0])
-    notes = [f"{n}. {note}" for n, note in enumerate(words.claim_notes(claims), start=1)]
+    notes = [f"- {mark} {note}" for note, mark in words.claim_notes(claims).items()]
     marks = {
-        "headline": [f"On {image}: {words.tally(claims)} {sentences}"],
+        "headline": [
+            f"The published run uses the image {image}, and measures the relative squared error "
+            f"E from N views, with von Mises angles (κ) and noise of f_n times their mean. "
+            f"{sentences} {words.tally(claims)}"
+        ],
         "claims": [
             f"The image is {image}, {source['role']}, with {seeds} seeds. {words.tally(claims)}",
             words.caption("claims"),
@@ -88,7 +92,9 @@ def publish_panel(panel: pd.DataFrame) -> None:
         f"- `{name}`, with {of.seeds.max()} seeds: {words.tally(of)}"
         for name, of in panel.groupby("image", sort=False)
     ]
-    fill_marks("panel", "\n".join([*tallies, "", markdown_table(*panel_table(panel))]))
+    details = "[tables/panel.csv](tables/panel.csv) has the details."
+    blocks = ["\n".join(tallies), markdown_table(*panel_table(panel)), details]
+    fill_marks("panel", "\n\n".join(blocks))
     save_rows(str(DOCS / "tables" / "panel.csv"), panel.to_dict("records"))
 
 

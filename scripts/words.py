@@ -1,6 +1,7 @@
 """Put a run's tables into words. The article and the docs both take theirs from here."""
 
 from pathlib import Path
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import pandas as pd
@@ -63,14 +64,16 @@ def tally(claims: pd.DataFrame) -> str:
     verdicts = claims.verdict[claims.asserted]
     holds, fails, open_ = (sum(verdicts == word) for word in ("holds", "fails", "inconclusive"))
     return (
-        f"Of the {len(verdicts)} claims that we test, {holds} hold{'s' * (holds == 1)}, {fails} "
+        f"Of the {len(verdicts)} claims of the paper that we test, "
+        f"{holds} hold{'s' * (holds == 1)}, {fails} "
         f"fail{'s' * (fails == 1)} and {open_} {'is' if open_ == 1 else 'are'} inconclusive."
     )
 
 
-def claim_notes(claims: pd.DataFrame) -> list[str]:
-    """List the notes that qualify some verdicts, each once."""
-    return list(claims.note.dropna().unique())
+def claim_notes(claims: pd.DataFrame) -> dict[str, str]:
+    """Give each note that qualifies some verdicts a letter; numbers are for the references."""
+    notes = claims.note.dropna().unique()
+    return {note: f"({ascii_lowercase[place]})" for place, note in enumerate(notes)}
 
 
 def claims_table(claims: pd.DataFrame, *, asserted: bool) -> Table:
@@ -79,8 +82,7 @@ def claims_table(claims: pd.DataFrame, *, asserted: bool) -> Table:
     rows = [
         [
             f"C{place}",
-            claim["claim"]
-            + (f" [{notes.index(claim['note']) + 1}]" if claim["note"] in notes else ""),
+            f"{claim['claim']} {notes.get(claim['note'], '')}".strip(),
             claim["place"],
             claim["criterion"],
             measurement(claim),
@@ -137,8 +139,8 @@ def comparison_table(summary: pd.DataFrame) -> Table:
     """Tabulate each method on each case. A case is named on its first row."""
     rows, last = [], ""
     for row in summary.to_dict("records"):
-        label = case_label(row)
-        ratio = with_interval(row["error_ratio"], row["ratio_low"], row["ratio_high"], 2)
+        label = case_label(row | {"angles": f"`{row['angles']}`"})
+        ratio = with_interval(row["error_ratio"], row["ratio_low"], row["ratio_high"])
         rows.append([
             label * (label != last),
             row["method"],
@@ -168,8 +170,9 @@ def comparison_sentences(summary: pd.DataFrame) -> str:
         )
     cases = sum(summary.method == "paper")
     return (
-        f"Beside E from the paper's order, and counting those of the {cases} "
-        f"case{'s' * (cases != 1)} in which the interval excludes 1: {'; '.join(sentences)}."
+        "Each method's E is set against that of the paper's order on the same seeds, and differs "
+        f"from it if the interval of their ratio excludes 1. Of {cases} case{'s' * (cases != 1)}, "
+        f"{'; '.join(sentences)}."
     )
 
 

@@ -33,7 +33,7 @@ RATE = Claim(
 )
 RISES = Claim(
     "misordered_rises_later",
-    "With more noise, up to f_n = 0.1, that number rises.",
+    "With more noise, up to f_n = 0.1, the number of misordered views rises.",
     ORDERS,
     "rise of N_δ̄ / N over the range of f_n",
     ">",

@@ -9,6 +9,8 @@ from scripts.claims.catalogue import CLAIMS
 from scripts.claims.judge import Claim, Outcome, judge
 from scripts.store import Row, load_json, save_rows
 
+SIDES = {"<": "below", ">": "above"}
+
 
 def describe(claim: Claim, outcome: Outcome, source: Row) -> Row:
     """Put an outcome beside its claim, its criterion and the image that it was reached on."""
@@ -20,7 +22,7 @@ def describe(claim: Claim, outcome: Outcome, source: Row) -> Row:
         "image": source["image"],
         "name": claim.name,
         "claim": claim.words,
-        "criterion": f"{claim.measure} {claim.side} {claim.bound:g}",
+        "criterion": f"{claim.measure}: {SIDES[claim.side]} {claim.bound:g}",
         "part": outcome.part,
         "measured": outcome.measured,
         "low": outcome.low,

@@ -19,8 +19,11 @@
   #run.tally We then ask where the error comes from, and compare their way of ordering the views
   with others. #run.costs
   #if run.is_reduced [
-    *This run is smaller than the paper's*, with an image #source.width pixels wide and #seeds
-    #if seeds == 1 [seed] else [seeds], so its verdicts say little about the paper.
+    *The image is reduced to #source.width pixels*, so the verdicts say little about the paper.
+  ]
+  #if run.has_few_seeds [
+    This run has #seeds #if seeds == 1 [seed] else [seeds], fewer than the paper's ten runs, which
+    widens its intervals.
   ]
 ])
 
@@ -102,7 +105,8 @@ judged by a fitted slope, because any data lie under some multiple of a guide cu
 #if run.verdicts.fails == () [They contradict none.] else [
   On this image they contradict:
   #for claim in run.verdicts.fails [
-    - *#claim.label.* #claim.claim The test is: #claim.criterion. We measure #claim.measured.
+    - *#claim.label.* #claim.claim The test: #claim.criterion. We measure #claim.measured.
+      #claim.note
   ]
 ]
 
@@ -111,7 +115,7 @@ judged by a fitted slope, because any data lie under some multiple of a guide cu
 #tabled("further", run.tables.further, claim-columns)[
   Tests that go past the paper's own words or range. They enter no count.
 ]
-#text(size: 8.5pt, enum(numbering: "[1]", ..run.notes))
+#text(size: 8.5pt, run.notes.join(" "))
 
 = The paper's figures
 

@@ -1,7 +1,7 @@
 # Our departures from the paper. The article and docs/departures.md are both written from this.
 The algorithm:
 - paper: The theorems keep k0 = ⌈ln N / 0.765⌉ harmonics of a ring; the algorithm keeps k0
-    = k1 = 2πνr0 / 0.765.
+    = k1 = 2πν r0 / 0.765.
   here: k1 with r0 half the width, and (N − 1)/2 at most.
   why: The first rule keeps very few harmonics. `harmonics_rule` shows both, and Theorem 2
     is judged under each. N samples cannot determine more than N coefficients.
@@ -83,7 +83,7 @@ The experiments:
 - paper: Ten runs a point.
   here: Ten seeds by default. A seed keeps its draws when only f_n changes.
   why: The luck of the angles would otherwise hide the effect of the noise.
-- paper: The bounds hold for N > exp(2πν0r0).
+- paper: The bounds hold for N > exp(2π ν0 r0).
   here: 'No experiment comes near that: at 608 pixels and ν0 = 0.2 it is over 10¹⁶⁵.'
   why: So our tests of Theorem 2 are about its rate at practical sizes, and never fail it.
 - paper: Errors lie under a guide curve.

@@ -29,7 +29,7 @@
   strong(text(fill: verdict-colours.at(words), words))
 } else {
   // Backticks set code, as in Markdown.
-  words.split("`").enumerate().map(((i, part)) => if calc.odd(i) { raw(part) } else { part }).join()
+  words.replace(" = ", "\u{a0}=\u{a0}").split("`").enumerate().map(((i, part)) => if calc.odd(i) { raw(part) } else { part }).join()
 }
 
 #let grid-of(data, columns, tight: false) = {
