@@ -113,7 +113,10 @@ def main() -> None:
     if has_run:
         publish_run(folder)
     if given.compare:
-        publish_panel(pd.concat(words.read_table(run, "claims") for run in (folder, given.compare)))
+        # Two renderings of one map have one name, so each column also names its folder.
+        runs = {run: words.read_table(run, "claims") for run in (folder, given.compare)}
+        named = [of.assign(image=of.image + f" ({run.name})") for run, of in runs.items()]
+        publish_panel(pd.concat(named))
     elif has_panel:
         publish_panel(words.read_table(folder, "panel"))
         costs = words.read_table(folder, "panel_costs")
