@@ -82,6 +82,27 @@ def memory_mb(wildcards):
     return 500 + JOBS[wildcards.job]["views"] // 8
 
 
+def method_code(wildcards):
+    """A method of the comparison is cached by its own code."""
+    file = JOBS[wildcards.job]["options"].get("file")
+    return code_of_method(file) if file else []
+
+
+@cache
+def code_json():
+    extra = [Path(file).expanduser() for file in SETTINGS["extra_methods"]]
+    return json.dumps(code_state([name for file in extra for name in code_of_method(str(file))]))
+
+
+@cache
+def plan_of(sweep):
+    return plan_sweep(sweep, SETTINGS, may_probe=workflow.is_main_process)
+
+
+def sweep_job(wildcards):
+    return plan_of(wildcards.sweep).jobs[wildcards.job]
+
+
 def in_report(path, category, caption):
     return report(
         path,

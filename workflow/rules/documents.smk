@@ -1,12 +1,6 @@
 # What a reader opens: the provenance, the summary and the article.
 
 
-@cache
-def code_json():
-    extra = [Path(file).expanduser() for file in SETTINGS["extra_methods"]]
-    return json.dumps(code_state([name for file in extra for name in code_of_method(str(file))]))
-
-
 rule provenance:
     input:
         source=on(SOURCE, DESCRIPTION),

@@ -3,15 +3,6 @@
 SWEEP_RESULT = f"{RESULTS}/cache/sweeps/{{sweep}}/{{job}}.npz"
 
 
-@cache
-def plan_of(sweep):
-    return plan_sweep(sweep, SETTINGS, may_probe=workflow.is_main_process)
-
-
-def sweep_job(wildcards):
-    return plan_of(wildcards.sweep).jobs[wildcards.job]
-
-
 rule fetch_measured:
     output:
         f"{download_folder(SETTINGS['downloads'])}/{{name}}",
@@ -24,10 +15,11 @@ rule fetch_measured:
     resources:
         mem_mb=300,
         runtime=30,
+        # As a parameter, a change of mirror would discard every verified file.
+        mirror=str(SETTINGS["measured_mirror"]),
     shell:
-        # The mirror is no parameter, so that changing it discards no verified file.
         "python -m scripts.fetch_measured --name {wildcards.name:q} --output {output:q}"
-        " --mirror {SETTINGS[measured_mirror]:q} 2> {log:q}"
+        " --mirror {resources.mirror:q} 2> {log:q}"
 
 
 rule sweep_job:
@@ -49,7 +41,7 @@ rule sweep_job:
     params:
         job=lambda wildcards: json.dumps(sweep_job(wildcards)),
     shell:
-        "python -m {RUNNER} --module scripts.sweeps.{wildcards.sweep} --job {params.job:q}"
+        "python -m scripts.harness.run --module scripts.sweeps.{wildcards.sweep} --job {params.job:q}"
         " --output {output:q} 2> {log:q}"
 
 

@@ -1,12 +1,6 @@
 # One job a case, from simulation to score. scripts/planning/experiments.py lists them.
 
 
-def method_code(wildcards):
-    """A method of the comparison is cached by its own code."""
-    file = JOBS[wildcards.job]["options"].get("file")
-    return code_of_method(file) if file else []
-
-
 for kind in ("settings", "order", "log_rule", "misordered", "picture", "auto", "comparison"):
 
     rule:
@@ -30,7 +24,7 @@ for kind in ("settings", "order", "log_rule", "misordered", "picture", "auto", "
             module=f"scripts.trials.{kind}",
             job=job_json,
         shell:
-            "python -m {RUNNER} --module {params.module} --job {params.job:q}"
+            "python -m scripts.harness.run --module {params.module} --job {params.job:q}"
             " --image {input.image:q} --output {output:q} > {log:q} 2>&1"
 
 
@@ -50,5 +44,5 @@ rule trial_signal:
     params:
         job=job_json,
     shell:
-        "python -m {RUNNER} --module scripts.trials.signal --job {params.job:q}"
+        "python -m scripts.harness.run --module scripts.trials.signal --job {params.job:q}"
         " --output {output:q} 2> {log:q}"
