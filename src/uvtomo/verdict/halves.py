@@ -13,9 +13,9 @@ STARTS, HITS = 12, 2  # Half of what the whole search may use.
 
 
 def check_halves(trial: Trial) -> Iterator[Finding]:
-    """One half may be enough. A fit down to the noise, or to the tour, needs no check."""
+    """One half may be enough. Strong views are checked against their tour instead."""
     search, final = trial.solution.evidence.search, trial.final
-    if search is None or search.decisive or search.confirmed or final.decisive:
+    if search is None or search.decisive or search.tour or final.decisive:
         return
     halves = [
         Search(final.window, final.detailed.take(slice(start, None, 2)), rng).run(STARTS, HITS)

@@ -1,6 +1,7 @@
 """Placing the rotation axis while the angles are unknown: a search about each plausible column."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,10 +15,9 @@ from uvtomo.methods.auto.centre_guesses import (
     swing,
 )
 from uvtomo.methods.auto.moments import Moments
-from uvtomo.methods.auto.search import Search, reaches_noise, tour_of
+from uvtomo.methods.auto.search import Search, reaches_noise
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.finding import Finding
-from uvtomo.model.geometry import Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.statistics import widest_gap
 
@@ -29,19 +29,26 @@ FIRST_STARTS = 3  # Tried about each column, before the best one gets the rest.
 SAME_CENTRE = 1 / 400  # Of the width. The joint step closes a gap this small by itself.
 UNPAIRED_GAP_RAD = np.radians(120)  # A wrong axis can stretch a half turn well past 180°.
 SWEEP_COLUMNS, HALVINGS = 7, 2  # Together they cut the swing into 24 steps.
+SWEEP_VIEWS, SWEEP_DEGREE = 150, 16  # Enough to rank the columns; the best is fitted in full.
 BALANCED_CHI2 = 3.0  # For each odd moment of the mean view; chance gives 1.
 
 
-def search_centres(problem: Problem, start: Geometry, find_centre: bool) -> Search:
+def search_centres(problem: Problem, first: Search) -> Search:
     """Begin a search about each plausible centre. The best is returned, to be run to its end."""
     views, hints_rad = problem.views, problem.hints_rad
-    tour = tour_of(window_about(views, start))
 
-    def about(centre: float) -> Search:
-        return Search.of(window_about(views, start.about(centre), hints_rad), problem.rng, tour)
+    def about(centre: float, coarse: bool = False) -> Search:
+        window = replace(
+            window_about(views, first.window.geometry.about(centre), hints_rad),
+            find_spread=first.window.find_spread,
+        )
+        if coarse:
+            window = replace(window, indices=window.indices[:SWEEP_VIEWS])
+            return Search.of(window, problem.rng, None, SWEEP_DEGREE)
+        return Search.of(window, problem.rng, first.tour)
 
-    searches = [about(start.centre).run(FIRST_STARTS)]
-    if find_centre and not _balanced(searches[0].detailed):
+    searches = [first.run(FIRST_STARTS)]
+    if not _balanced(searches[0].detailed):
         guesses: list[Callable[[FloatArray], float]] = [centre_of_mirrors, centre_of_swing]
         if hints_rad is not None:
             guesses.append(partial(centre_from_angles, angles_rad=views.glanced(hints_rad)))
@@ -62,8 +69,8 @@ def contradicted_centre(problem: Problem, given: Search) -> Iterator[Finding]:
     """
     if given.decisive:
         return
-    found = search_centres(problem, given.window.geometry, True)
-    if _centre(found) != _centre(given) and _score(found.run()) > _score(given) + CONTRADICTION:
+    found = search_centres(problem, given)
+    if found is not given and _score(found) > _score(given) + CONTRADICTION:
         yield Finding(
             "wrong-centre",
             "doubt",
@@ -98,7 +105,7 @@ def _best(searches: list[Search]) -> Search:
 
 
 def _sweep(
-    about: Callable[[float], Search], search: Search, columns: tuple[float, float]
+    about: Callable[[float, bool], Search], search: Search, columns: tuple[float, float]
 ) -> list[Search]:
     """Try the search's order about each of a row of columns, and close in on the best.
 
@@ -113,11 +120,11 @@ def _sweep(
     centres, spacing = np.linspace(*columns, SWEEP_COLUMNS, retstep=True)
     searches: list[Search] = []
     for _ in range(1 + HALVINGS):
-        searches += [about(float(centre)).reorder(angles_rad) for centre in centres]
+        searches += [about(float(centre), True).reorder(angles_rad[:SWEEP_VIEWS]) for centre in centres]
         spacing /= 2
         best = max(searches, key=_score)
         centres = np.clip(_centre(best) + spacing * np.array([-1, 1]), *columns)
-    return searches
+    return [about(_centre(max(searches, key=_score)), False).reorder(angles_rad)]
 
 
 def _balanced(moments: Moments) -> bool:

@@ -7,8 +7,8 @@ import numpy as np
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.centre_guesses import centre_of_swing
-from uvtomo.methods.auto.refine import Fit, Step, refine, refine_in_order
-from uvtomo.methods.auto.search import Search, reaches_noise
+from uvtomo.methods.auto.refine import GLANCE_STEPS, STEPS, Fit, Step, refine, refine_in_order
+from uvtomo.methods.auto.search import MAX_DETOUR, Search
 from uvtomo.methods.auto.window import Window, window_about
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.problem import Problem
@@ -27,12 +27,12 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
         return None
     few = _first_views(parallel.window)
     angles_rad = parallel.angles_rad()[: len(few.indices)]
-    plain = _fit(few, angles_rad, find_centre)
+    plain = _fit(few, angles_rad, find_centre, GLANCE_STEPS)
     forced, asked = problem.beam_choice != "auto", asks_for_fan(plain.step)
-    if not (forced or asked) and (
-        parallel.tour is None or reaches_noise(parallel.moments, parallel.best)
-    ):
+    # A parallel model that is forced on a fan flips stretches of views, which the tour shows.
+    if not (forced or asked or parallel.detour > MAX_DETOUR):
         return None
+    plain = _fit(few, angles_rad, find_centre)
 
     starts = [(few, angles_rad)] * (forced or asked or problem.rough)
     if parallel.tour is not None and not problem.rough:
@@ -89,10 +89,10 @@ def _first_views(window: Window) -> Window:
     return replace(window, indices=window.indices[:TOUR_VIEWS])
 
 
-def _fit(window: Window, angles_rad: FloatArray, find_centre: bool) -> Fit:
+def _fit(window: Window, angles_rad: FloatArray, find_centre: bool, steps: int = STEPS) -> Fit:
     weights = np.ones(len(angles_rad))
     return refine(
-        window.tightened(angles_rad, weights)[0], angles_rad, weights, DEGREES[-1], find_centre
+        window.tightened(angles_rad, weights)[0], angles_rad, weights, DEGREES[-1], find_centre, steps
     )
 
 

@@ -11,6 +11,7 @@ from uvtomo.arrays import FloatArray
 
 POWERS = (1.5, 2, 4, 8)
 LIMIT = 1.2  # Brighter samples than this are too rare to shape the correction.
+TABLE_SIZE = 4001
 SLOPE_STD = 0.1  # The measured scans need a slope within a few tenths of 1.
 
 
@@ -19,7 +20,9 @@ def bends(values: FloatArray) -> list[FloatArray]:
     capped = np.minimum(values, LIMIT)
     # The floor keeps the high powers clear of subnormal numbers, which are slow.
     base = np.maximum(capped, 1e-4)
-    return [base**power - capped for power in POWERS]
+    square = base * base
+    fourth = square * square
+    return [power - capped for power in (base * np.sqrt(base), square, fourth, fourth * fourth)]
 
 
 def prior_precision() -> FloatArray:
@@ -44,4 +47,6 @@ def harden(values: FloatArray, coefficients: FloatArray) -> FloatArray:
         return values
     levels = np.linspace(-2, 3, 501)
     rising = np.maximum.accumulate(soften(levels, coefficients))
-    return np.interp(values, rising, levels).astype(np.float32)
+    # The inverse is tabulated at equal steps, which spares a search for every value.
+    table = np.interp(np.linspace(-2, 3, TABLE_SIZE), rising, levels).astype(np.float32)
+    return table.take(((values + 2) * ((TABLE_SIZE - 1) / 5) + 0.5).astype(np.int32), mode="clip")

@@ -27,6 +27,8 @@ LONGEST_STEP_RAD = 0.025  # Past degree 32 the top harmonics are weak, and allow
 HARDENING_DEGREE = 12  # Fewer moments cannot tell hardening from a warp.
 STEPS, STEPS_IN_ORDER = 12, 3  # At most, at each degree.
 SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
+SETTLED_MEASURED_RAD = np.radians(0.025)  # A sixth of the least error on any measured scan.
+GLANCE_STEPS = 3  # The steps in which a rival window or beam must show a gain.
 
 
 @dataclass(frozen=True)
@@ -144,11 +146,9 @@ def joint_step(
 def _opening(window: Window, by_column: FloatArray, by_angle: FloatArray) -> FloatArray:
     """Differentiate views by the beam's spread, from their slopes in the column and the angle."""
     beam, columns = window.geometry.beam, np.arange(-window.radius, window.radius + 1.0)
-    fan_rad = beam.fan_angles_rad(columns)
-    cos = np.cos(fan_rad)
-    by_offset = (by_column - by_angle * beam.curvature * cos**2) / cos**3
-    turning = columns * cos**2 * 2 / window.geometry.width
-    return (turning * (by_angle - by_offset * columns * np.sin(fan_rad))).astype(np.float32)
+    slope, turning = beam.curvature * columns, columns * 2 / window.geometry.width
+    across = turning * columns * slope
+    return by_angle * turning.astype(np.float32) - by_column * across.astype(np.float32)
 
 
 def _movement_rad(before: em.Model, after: em.Model) -> float:
@@ -162,12 +162,17 @@ def _movement_rad(before: em.Model, after: em.Model) -> float:
 
 
 def refine(
-    window: Window, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+    window: Window,
+    angles_rad: FloatArray,
+    weights: FloatArray,
+    degree: int,
+    find_centre: bool,
+    steps: int = STEPS,
 ) -> Fit:
     """Converge from angles that are nearly right."""
     basis, moments = window.measure(degree)
     model = em.model_at(moments, angles_rad, weights)
-    for _ in range(STEPS):
+    for _ in range(steps):
         previous = model
         step = joint_step(window, basis, moments, em.expect(moments, model), find_centre)
         if (step.flaws != window.flaws).any():
@@ -175,7 +180,10 @@ def refine(
             moments = window.measure(degree, basis)[1]
         model = em.moved(moments, step.model, step.warp, step.values)
         moments = moments.above(model.variance)
-        if _movement_rad(previous, model) < SETTLED * step.warp_std_rad(angles_rad).mean():
+        limit_rad = SETTLED * step.warp_std_rad(angles_rad).mean()
+        if not step.ideal:
+            limit_rad = max(limit_rad, SETTLED_MEASURED_RAD)
+        if _movement_rad(previous, model) < limit_rad:
             break
     return Fit(window, moments, model, step)
 
@@ -206,8 +214,11 @@ def refine_in_best_window(
     for other in wider:
         if best.step.misfit < MAX_MISFIT:
             break
-        trial = refine(other, angles_rad, weights, degree, find_centre)
         # A wide window also hides the flaws of a measured scan, so it must do far better.
+        glance = refine(other, angles_rad, weights, degree, find_centre, GLANCE_STEPS)
+        if glance.step.misfit > WIDER_MISFIT * first.step.misfit:
+            continue
+        trial = refine(other, angles_rad, weights, degree, find_centre)
         settled = np.median(trial.step.warp_std_rad(angles_rad)) < MAX_WARP_STD_RAD
         if settled and trial.step.misfit < min(best.step.misfit, WIDER_MISFIT * first.step.misfit):
             best = trial

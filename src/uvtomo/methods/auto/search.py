@@ -20,9 +20,10 @@ from uvtomo.statistics import widest_gap
 
 SEARCH_VIEWS, SEARCH_DEGREE = 1000, 32  # Enough to tell the right circle from the others.
 EARLY_VIEWS = 500
-# The next eight were set on the verdict sweep.
+# The next ones were set on the verdict sweep.
 STEPS = 20  # Of EM, at each degree.
 MAX_STARTS, HITS = 24, 4  # The search ends when so many starts have reached the best score,
+STRONG_STARTS, STRONG_HITS = 8, 2  # or so many, on views that are strong enough for a tour,
 SAME_SCORE = 0.06  # to within this, in the log likelihood of one view.
 FIRST_DEGREES = (3, 4, 2, 5, 3, 8)  # Of the random starts, in turn.
 NOISE_SLACK = 0.06  # The share by which a right model's variance may pass the noise's.
@@ -111,9 +112,9 @@ def tour_of(window: Window) -> Tour | None:
 
 def follows(tour: Tour, angles_rad: FloatArray) -> bool:
     """Say whether angles put the first views in the order that the tour found without a model."""
-    angles_rad = angles_rad[: len(tour)] % TURN
+    angles_rad = angles_rad % TURN
     ranks = np.argsort([tour.order, np.argsort(angles_rad)]) * TURN / len(tour)
-    return agreement(*ranks) > SAME_MODEL and tour.detour(angles_rad) < MAX_DETOUR
+    return agreement(*ranks) > SAME_MODEL
 
 
 def is_open(angles_rad: FloatArray) -> bool:
@@ -151,11 +152,14 @@ class Search:
     models: list[em.Model] = field(default_factory=list)
     decisive: bool = False
     confirmed: bool = False
+    detour: float = 0.0
 
     @classmethod
-    def of(cls, window: Window, rng: np.random.Generator, tour: Tour | None) -> "Search":
+    def of(
+        cls, window: Window, rng: np.random.Generator, tour: Tour | None, degree: int = DEGREE
+    ) -> "Search":
         """Measure a window's views, to search them."""
-        return cls(window, window.measure(DEGREE)[1], rng, tour)
+        return cls(window, window.measure(degree)[1], rng, tour)
 
     def __post_init__(self) -> None:
         sample = self.detailed.take(slice(SEARCH_VIEWS))
@@ -174,6 +178,8 @@ class Search:
 
     def run(self, limit: int = MAX_STARTS, hits: int = HITS) -> "Search":
         """Try starts until one is decisive, or the best keeps coming back, or ``limit`` is hit."""
+        if self.tour is not None:
+            limit, hits = min(limit, STRONG_STARTS), min(hits, STRONG_HITS)
         while len(self.models) < limit:
             if self.decisive and len(self.moments) >= FEW_VIEWS:
                 break
@@ -231,5 +237,8 @@ class Search:
         self.models = sorted([*self.models, model], key=lambda model: -model.score)
         if model is self.best:
             self.decisive = is_decisive(self.moments, model)
-            self.confirmed = self.tour is not None and follows(self.tour, self.angles_rad())
+            if self.tour is not None:
+                angles_rad = self.angles_rad()[: len(self.tour)]
+                self.detour = self.tour.detour(angles_rad)
+                self.confirmed = self.detour < MAX_DETOUR and follows(self.tour, angles_rad)
         return self

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.axis import contradicted_centre, search_centres
+from uvtomo.methods.auto.axis import FIRST_STARTS, contradicted_centre, search_centres
 from uvtomo.methods.auto.beam import search_fan
 from uvtomo.methods.auto.centre_guesses import centred_by_mass, without_sinusoid
 from uvtomo.methods.auto.conventions import in_expected_frame
@@ -13,6 +13,8 @@ from uvtomo.methods.auto.converge import converge
 from uvtomo.methods.auto.evidence import Evidence
 from uvtomo.methods.auto.posterior import discount
 from uvtomo.methods.auto.rough import blend
+from uvtomo.methods.auto.search import Search, tour_of
+from uvtomo.methods.auto.window import window_about
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 
@@ -34,7 +36,9 @@ def estimate(problem: Problem) -> Solution[Evidence]:
     shifts = problem.find_shifts
     start = centred_by_mass(problem.views, problem.start) if shifts else problem.start
     fit_centre = problem.find_centre and not shifts
-    search = search_centres(problem, start, fit_centre)
+    window = window_about(problem.views, start, problem.hints_rad)
+    search = Search.of(window, problem.rng, tour_of(window))
+    search = search_centres(problem, search) if fit_centre else search.run(FIRST_STARTS)
     search = (
         search_fan(problem, search if search.tour else search.run(), fit_centre) or search
     ).run()

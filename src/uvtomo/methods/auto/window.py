@@ -18,6 +18,7 @@ WIDEST_SPREAD = 1.0  # A beam that opens by 90°.
 MIN_RADIUS = 3
 EDGE_PX = 2  # A sample that just touches the edge may hide this much behind it.
 UNSEEN_SHARES = (0.04, 0.08, 0.16, 0.32)  # Of the radius, doubling up to a third.
+REACH_SCATTER = 0.03  # Estimates of a noisy sample's reach differ so much; the wider is the safer.
 FULL_WEIGHT = 0.9  # A view that weighs less is too likely junk to say where the sample ends.
 
 
@@ -78,6 +79,8 @@ class Window:
         seen, widest = sorted((int(centre), int(self.views.width - 1 - centre)))
         profiles = replace(self, radius=widest).read(self.indices[good])
         core, reach = reach_px(profiles, angles_rad[good], self.views.noise)
+        if core < self.radius <= (1 + REACH_SCATTER) * core:
+            core, reach = self.radius, max(reach, self.radius)
         sizes = [(radius, EDGE_PX * (radius >= seen)) for radius in sorted({core, reach})]
         if core >= seen > 8:
             sizes += [(seen, core - seen + EDGE_PX + int(share * seen)) for share in UNSEEN_SHARES]
