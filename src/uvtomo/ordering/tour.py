@@ -9,13 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from uvtomo.arrays import TURN, FloatArray, IntArray
+from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray
 from uvtomo.ordering.components import denoised_components
 from uvtomo.statistics import circular_gaps
 
 TOUR_VIEWS = 300  # Denser views would differ from their neighbours by little more than noise.
 SMOOTHING_VIEWS = 1.5  # Averaged along the order, so that noise adds little to its length.
 OPEN_STEP = 0.5  # Of the usual distance between views. The ends of a half turn are 1 or so apart.
+JUMP, NEARBY_STEPS = 2.5, 9  # A step so many times the median of those about it skips views.
+DISTANT = 1 / 12  # Of the tour: 30° of a full turn.
+CLEAR_MARGIN = 1.15  # Over the two steps replaced. At 1.1, noise flipped the tour of `toy`.
 CANDIDATES = 6  # Edges for each loose end that one greedy pass looks at.
 
 
@@ -36,8 +39,7 @@ class Tour:
             denoised_components((half - half.mean(axis=0)).reshape(len(views), -1))
             for half in (views[..., ::2], views[..., 1::2])
         )
-        lengths = np.square(points).sum(axis=1)
-        distances = np.sqrt(np.maximum(lengths[:, None] + lengths - 2 * points @ points.T, 0))
+        distances = _distances(points)
         order = shortest_tour(distances.astype(np.float32))
         steps = distances[order, np.roll(order, 1)]
         closed = steps.max() < max(OPEN_STEP * np.median(distances), 2 * np.quantile(steps, 0.98))
@@ -56,18 +58,40 @@ class Tour:
         angles_rad[self.order] = span_rad * progress(self.points[self.order], self.is_closed)
         return angles_rad
 
-    def detour(self, angles_rad: FloatArray) -> float:
+    def is_clean(self, closed: bool) -> bool:
+        """Say whether the order leaves no doubt, over a full turn or an open arc.
+
+        No step may be a jump, and turning any long stretch round must make the tour longer.
+        """
+        distances, ranks = _distances(self.points[self.order]), np.arange(len(self))
+        steps = distances[ranks, ranks - 1]
+        jumps = steps > JUMP * ndimage.median_filter(steps, NEARBY_STEPS, mode="wrap")
+        if jumps[1:].any() or jumps[0] == closed:
+            return False
+        apart = np.abs(ranks[:, None] - ranks)
+        distant = np.minimum(apart, len(self) - apart) > max(len(self) * DISTANT, 2)
+        turned = distances + np.roll(distances, (1, 1), axis=(0, 1))
+        return bool((turned > CLEAR_MARGIN * (steps[:, None] + steps))[distant].all())
+
+    def detour(self, angles_rad: FloatArray, used: BoolArray | None = None) -> float:
         """Divide the mean square step in the order of these angles by the tour's own.
 
         Each path is opened where it says that the views end. A right order gives 1 or less.
         """
-        order = np.argsort(angles_rad % TURN)
+        order, own = np.argsort(angles_rad % TURN), self.order
+        if used is not None:
+            order, own = order[used[order]], own[used[own]]
         gaps = circular_gaps(angles_rad[order] % TURN)
         theirs, ours = (
             np.square(np.diff(self.held_out[path], axis=0)).sum()
-            for path in (np.roll(order, -int(gaps.argmax())), self.order)
+            for path in (np.roll(order, -int(gaps.argmax())), own)
         )
         return float(theirs / max(ours, 1e-30))
+
+
+def _distances(points: FloatArray) -> FloatArray:
+    lengths = np.square(points).sum(axis=1)
+    return np.sqrt(np.maximum(lengths[:, None] + lengths - 2 * points @ points.T, 0))
 
 
 def progress(points: FloatArray, closed: bool = False) -> FloatArray:

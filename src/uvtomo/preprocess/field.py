@@ -11,6 +11,8 @@ NOISE_FLOOR = 1e-3  # Of the views' variation: about the error of a projector.
 ODD_DEVIATIONS = 9  # Median deviations, or 6σ, that make a view odd,
 ODD_SHARES = (0.1, 0.5, 0.7)  # if its total, roughness or contrast is also off by this share.
 SECTORS = 24  # Of 15° each: a tip at the rim stays within a few columns over one of them.
+EDGE_BINS = 24
+LIVELY, OUTLINE = 0.3, 8.0  # Of the usual change: that at an edge, and the height of an outline.
 # The rest were set on the measured scans of docs/accuracy.md, and are shares of the peak.
 SURROUND, CORE = 0.2, 0.35  # A surround stays under the first; the sample passes the second.
 FAINTEST = 3e-4
@@ -100,4 +102,16 @@ def leaves_field(views: FloatArray, noise: FloatArray) -> bool:
     depth = views.shape[2] // 16
     inside = np.quantile([views[..., depth], views[..., -1 - depth]], 0.99, axis=1)
     solid = (high > SOLID * peak) | (inside > 1.3 * high)
-    return bool((touches & solid & ~fills).any())
+    return bool((touches & solid & ~fills).any()) or _shows_no_outline(views, noise)
+
+
+def _shows_no_outline(views: FloatArray, noise: FloatArray) -> bool:
+    """Say whether the views are all interior: flat in the mean, and as lively at both edges."""
+    size = max(views.shape[2] // EDGE_BINS, 1)
+    bins = views[..., : views.shape[2] // size * size].reshape(*views.shape[:2], -1, size).mean(3)
+    chance = noise[:, None] ** 2 / size
+    change = np.sqrt(np.maximum(bins.var(axis=0) - chance, 0))
+    usual = np.quantile(change, 0.75, axis=1, keepdims=True)
+    lively = change[:, [0, -1]] > np.maximum(LIVELY * usual, np.sqrt(chance))
+    flat = np.ptp(bins.mean(axis=0), axis=1, keepdims=True) < OUTLINE * usual
+    return bool((lively & flat).all(axis=1).any())

@@ -5,30 +5,45 @@ from collections.abc import Iterator
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.search import is_open
 from uvtomo.model.finding import Finding
+from uvtomo.verdict.folds import still_ends
 from uvtomo.verdict.halves import MIN_AGREEMENT
 from uvtomo.verdict.symmetry import is_symmetric
 from uvtomo.verdict.trial import Trial
 
-MAX_FAR = 0.12  # Of the posterior, more than 20° from the angles; set on the verdict sweep.
+MAX_FAR = 0.1  # Of the posterior, more than 20° from the angles: the most that trust allows.
 
 
-def check_ambiguity(trial: Trial) -> Iterator[Finding]:
-    """Name the first cause that applies: a symmetry, the noise, or a rival start."""
-    evidence, final = trial.solution.evidence, trial.final
-    assert evidence.search is not None and evidence.far is not None
-    far = evidence.far[trial.fit.window.indices[trial.kept]].mean()
-    if is_open(trial.angles_rad):
-        # Beside a gap, fine detail is fitted freely enough to hide a curve that doubles back.
-        far = max(far, em.locate(final.moments, final.best)[2].mean())
-    if final.moments.hints_rad is None and is_symmetric(final):
+def check_symmetry(trial: Trial) -> Iterator[Finding]:
+    """Doubt blind angles of an object that has a symmetry."""
+    if trial.fit.moments.hints_rad is None and is_symmetric(trial.final, any(still_ends(trial))):
         yield Finding(
             "symmetric",
             "doubt",
             "The object is symmetric, at least within the noise, which makes the angles "
-            "ambiguous: a view cannot be told from its twin at another angle.",
+            "ambiguous: a view cannot be told from its twin at another angle. Try --ordered, or "
+            "rough angles.",
         )
-    elif far > MAX_FAR:
+
+
+def check_ambiguity(trial: Trial) -> Iterator[Finding]:
+    """Name the first cause that applies: a symmetry, the noise, or a rival start."""
+    evidence = trial.solution.evidence
+    assert evidence.search is not None and evidence.far is not None
+    if symmetric := list(check_symmetry(trial)):
+        yield from symmetric
+    elif (far := _far_share(trial)) > MAX_FAR:
         text = f"The noise hides the angles: {far:.0%} of them or more may be far off."
         yield Finding("noise", "doubt", text)
     elif evidence.search.rival_agreement() < MIN_AGREEMENT:
         yield Finding("rival", "doubt", "Quite different angles explain the views about as well.")
+
+
+def _far_share(trial: Trial) -> float:
+    """Give the share of views that may lie far from their angles."""
+    far, final = trial.solution.evidence.far, trial.final
+    assert far is not None
+    share = float(far[trial.fit.window.indices[trial.kept]].mean())
+    if is_open(trial.angles_rad):
+        # Beside a gap, fine detail is fitted freely enough to hide a curve that doubles back.
+        share = max(share, em.locate(final.moments, final.best)[2].mean())
+    return share

@@ -1,29 +1,49 @@
 """The verdict: which checks a solution faces, and in which order."""
 
+from collections.abc import Iterator
+
 from uvtomo.methods.auto.evidence import Evidence
 from uvtomo.model.finding import Finding, texts
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
-from uvtomo.verdict.ambiguity import check_ambiguity
+from uvtomo.verdict.ambiguity import check_ambiguity, check_symmetry
+from uvtomo.verdict.causes import name_causes
 from uvtomo.verdict.coverage import check_coverage, check_field
+from uvtomo.verdict.distances import check_distances
+from uvtomo.verdict.folds import check_folds
 from uvtomo.verdict.halves import check_halves
 from uvtomo.verdict.misfit import check_misfit
+from uvtomo.verdict.order import check_order, suggest_ordered
 from uvtomo.verdict.spacing import check_asked_warp, check_spacing
 from uvtomo.verdict.trial import Trial
 from uvtomo.verdict.variation import check_variation
 
+MISFITS = {"misfit", "spacing", "drift", "junk", "detour"}  # Doubts that a fault can explain.
+
 
 def judge(problem: Problem, solution: Solution[Evidence]) -> tuple[Finding, ...]:
-    """Ask whether the angles explain the views, and whether only they do."""
+    """Ask whether the returned angles explain the views, and whether only they do."""
     trial = Trial(problem, solution)
     findings = list(check_variation(trial))
     has_angles = not texts(findings, "doubt")
-    if not findings:
-        findings += check_misfit(trial)
-        if solution.evidence.search is not None:
-            findings += [*check_ambiguity(trial), *check_spacing(trial)]
-        # One doubt is enough, and these checks would only echo it.
-        if not texts(findings, "doubt"):
-            findings += check_halves(trial) if trial.searched else check_asked_warp(trial)
+    if solution.evidence.by_order:
+        findings += check_symmetry(trial)
+    elif not findings:
+        findings += _check_angles(trial)
+        findings += name_causes(trial, any(finding.code in MISFITS for finding in findings))
     findings += [*check_field(trial), *(check_coverage(trial) if has_angles else ())]
-    return (*findings, *solution.findings)
+    notes = suggest_ordered(trial) if trial.searched else ()
+    return (*findings, *solution.findings, *notes)
+
+
+def _check_angles(trial: Trial) -> Iterator[Finding]:
+    """Run the checks in rounds. One doubt is enough, and later rounds would only echo it."""
+    searched = [[check_ambiguity, check_spacing], [check_folds, check_order], [check_halves]]
+    for checks in [
+        [check_misfit, check_distances],
+        *(searched if trial.searched else [[check_asked_warp], [check_spacing]]),
+    ]:
+        findings = [finding for check in checks for finding in check(trial)]
+        yield from findings
+        if texts(findings, "doubt"):
+            return

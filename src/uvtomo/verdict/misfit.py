@@ -2,43 +2,24 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from uvtomo.arrays import FloatArray
-from uvtomo.methods.auto.moments import Moments
-from uvtomo.methods.auto.search import SEARCH_VIEWS
+from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.trial import Trial
 
-MAX_UNEXPLAINED = 0.04  # Twice what right results leave in the verdict sweep.
 MAX_JUNK = 0.3  # With more, the views that were kept may be the wrong ones.
-MAX_NOISE_SHARE = 0.2  # Of a strong moment's power. Sparse views differ by more, noise or none.
 
 
 def check_misfit(trial: Trial) -> Iterator[Finding]:
     """Doubt angles that leave much unexplained, or that only part of the views agree with."""
     share = unexplained_share(trial.moments, trial.fit.model.variance)
     if share > MAX_UNEXPLAINED:
-        text = f"The angles leave {share:.0%} of what differs between the views unexplained."
+        text = (
+            f"The fit leaves {share:.0%} of what differs between the views unexplained: the "
+            "angles are wrong, or the views are not line integrals of one steady sample."
+        )
         yield Finding("misfit", "doubt", text)
     else:
         text = f"The angles explain {1 - share:.1%} of what differs between the views, noise apart."
         yield Finding("explained", "ground", text)
     if (junk := 1 - trial.solution.used.mean()) > MAX_JUNK:
         yield Finding("junk", "doubt", f"{junk:.0%} of the views do not fit the others.")
-
-
-def unexplained_share(moments: Moments, variance: FloatArray) -> float:
-    """Give the share of the strongest quarter's power that is neither on the curve nor noise.
-
-    Measured noise is not white, so it is bounded by how much a view differs from its nearest.
-    """
-    values = moments.values[:SEARCH_VIEWS] * variance.astype(np.float32) ** -0.5
-    distances = np.square(values).sum(axis=1) - 2 * values @ values.T
-    np.fill_diagonal(distances, np.inf)
-    differences = np.square(values - values[distances.argmin(axis=1)]).mean(axis=0)
-    signal = np.maximum(np.square(moments.values).mean(axis=0) - 1, moments.signal)
-    noise = np.clip(differences * variance / 2, 1, 1 + MAX_NOISE_SHARE * signal)
-    strong = np.argsort(-(signal + 1) / noise)[: max(len(signal) // 4, 3)]
-    left = variance - noise * (1 + 2 * np.sqrt(2 / len(moments)))
-    return float(np.clip(np.median((left / (signal + 1 - noise))[strong]), 0, 1))

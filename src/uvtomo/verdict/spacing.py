@@ -7,19 +7,19 @@ import numpy as np
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.trial import Trial
 
-MAX_WARP_STD_DEG = 2.5  # Set on the verdict sweep.
-MAX_DRIFT_DEG = 2.0  # Twice what the true angles of the measured scans ask for.
+MAX_STD_DEG = 3.0  # A Gaussian error of this size has a median of 2°, and trust allows 3°.
+MAX_DRIFT_DEG = 2.0  # The same median, for angles that were given.
 HANDFUL = 25  # Fewer views can be fitted closely by wrong angles, so they must fit very tightly.
 
 
 def check_spacing(trial: Trial) -> Iterator[Finding]:
-    """Doubt estimated angles whose warp is uncertain."""
-    count = len(trial.moments)
-    warp_deg = np.degrees(np.median(trial.fit.step.warp_std_rad(trial.fit.model.angles_rad)))
-    if warp_deg > MAX_WARP_STD_DEG:
-        text = f"The views fix the spacing of the angles only to about {warp_deg:.0f}°."
+    """Doubt angles whose stated uncertainty is large."""
+    count, solution = len(trial.moments), trial.solution
+    std_deg = np.degrees(np.median(solution.std_rad[solution.used]))
+    if std_deg > MAX_STD_DEG:
+        text = f"The views fix the spacing of the angles only to about {std_deg:.0f}°."
         yield Finding("spacing", "doubt", text)
-    elif warp_deg > MAX_WARP_STD_DEG * (count / HANDFUL) ** 3:
+    elif trial.searched and std_deg > MAX_STD_DEG * (count / HANDFUL) ** 3:
         text = f"{count} views are too few to confirm the angles at this noise."
         yield Finding("few-views", "doubt", text)
 

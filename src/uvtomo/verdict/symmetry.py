@@ -19,8 +19,11 @@ SCORE_SLACK = 0.02  # How far short of its optimum a fit may stop, in log likeli
 FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a forbidden one.
 
 
-def is_symmetric(search: Search) -> bool:
-    """Say whether a symmetric object explains the views as well as the search's best model."""
+def is_symmetric(search: Search, suspect: bool) -> bool:
+    """Say whether a symmetric object explains the views as well as the search's best model.
+
+    A ``suspect`` model, which ends as a folded one does, must win by more.
+    """
     moments, best = search.moments, search.best
     excess = (moments.signal + 1) / best.variance - 1
     order = _rotation_order(moments, excess)
@@ -31,8 +34,8 @@ def is_symmetric(search: Search) -> bool:
     # The free curve has more coefficients, and each of them fits a little of the noise.
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
     needed = best.score - SCORE_SLACK - spare / 2 / len(moments)
-    if order > 2:
-        # The empty low moments already speak for it, and a false symmetry loses far more.
+    if order > 2 or suspect:
+        # Empty low moments or the fold speak for it, and a false symmetry loses far more.
         needed -= ROTATION_SLACK * np.log1p(np.maximum(excess, 0)).sum() / 2
     return any(rival.score > needed for rival in _rivals(search, order))
 

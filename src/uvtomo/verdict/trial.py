@@ -7,6 +7,7 @@ import numpy as np
 
 from uvtomo.arrays import BoolArray, FloatArray, IntArray
 from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.faults import Faults, weigh_faults
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.refine import Fit
 from uvtomo.methods.auto.search import Search
@@ -48,6 +49,12 @@ class Trial:
     def angles_rad(self) -> FloatArray:
         """The angles that are returned, for the rows of ``moments``."""
         return self.solution.geometry.angles_rad[self.frames[self.kept]]
+
+    @cached_property
+    def faults(self) -> Faults:
+        """The faults that the views show at the fit's angles."""
+        evidence, window = self.solution.evidence, self.fit.window
+        return evidence.faults or weigh_faults(window, window.indices[self.kept], self.angles_rad)
 
     @cached_property
     def final(self) -> Search:

@@ -120,7 +120,9 @@ def _sweep(
     centres, spacing = np.linspace(*columns, SWEEP_COLUMNS, retstep=True)
     searches: list[Search] = []
     for _ in range(1 + HALVINGS):
-        searches += [about(float(centre), True).reorder(angles_rad[:SWEEP_VIEWS]) for centre in centres]
+        searches += [
+            about(float(centre), True).reorder(angles_rad[:SWEEP_VIEWS]) for centre in centres
+        ]
         spacing /= 2
         best = max(searches, key=_score)
         centres = np.clip(_centre(best) + spacing * np.array([-1, 1]), *columns)

@@ -92,7 +92,12 @@ def _first_views(window: Window) -> Window:
 def _fit(window: Window, angles_rad: FloatArray, find_centre: bool, steps: int = STEPS) -> Fit:
     weights = np.ones(len(angles_rad))
     return refine(
-        window.tightened(angles_rad, weights)[0], angles_rad, weights, DEGREES[-1], find_centre, steps
+        window.tightened(angles_rad, weights)[0],
+        angles_rad,
+        weights,
+        DEGREES[-1],
+        find_centre,
+        steps,
     )
 
 

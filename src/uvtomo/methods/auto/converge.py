@@ -53,4 +53,10 @@ def _round(
         geometry = replace(geometry, shifts_px=geometry.shifts_px + moves_px.clip(-reach, reach))
     used = reference.accepts(costs, window.indices[good])
     steps = ("Allowed for beam hardening while finding the angles.",) * bool(window.hardening.any())
-    return Solution(geometry, std_rad, used, Evidence(fit, far=far), steps=steps)
+    return Solution(
+        geometry,
+        std_rad,
+        used,
+        Evidence(fit, angles_rad[window.indices[used[window.indices]]], far=far),
+        steps=steps,
+    )

@@ -3,21 +3,27 @@
 from dataclasses import dataclass
 
 from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto.faults import Faults
 from uvtomo.methods.auto.refine import Fit
 from uvtomo.methods.auto.search import Search
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """A consistent curve fitted to a sample of the views.
+    """A consistent curve fitted to a sample of the views, and the ``faults`` that those show.
 
+    ``angles_rad`` are those of the fit's views that are not junk, in the fit's own frame.
     Angles that were searched for come with that ``search``, and with each view's chance of being
     ``far`` off. Angles that were kept come with the rms warp by which the views would move them.
-    The fit may have seen only the means of each ``run`` frames.
+    The fit may have seen only the means of each ``run`` frames. Angles ``by_order`` rest on the
+    views' order and on equal steps, and not on the fit.
     """
 
     fit: Fit
+    angles_rad: FloatArray
+    faults: Faults | None = None
     search: Search | None = None
     far: FloatArray | None = None
     asked_warp_rad: float = 0.0
     run: int = 1
+    by_order: bool = False

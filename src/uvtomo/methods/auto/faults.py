@@ -102,7 +102,7 @@ def _fit(
         mean = covariance @ pull
         determined = np.bincount(kinds, 1 - covariance.diagonal() / variances[kinds])
         variances = np.clip(np.bincount(kinds, mean**2) / determined.clip(1e-9), 1e-6, 1e9)
-    chi2 = np.bincount(kinds, mean * pull)
+    chi2 = np.bincount(kinds, mean * pull).astype(float)
     return coupling, mean * unit, covariance * unit * unit[:, None], chi2
 
 

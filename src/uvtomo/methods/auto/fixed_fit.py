@@ -17,7 +17,7 @@ from uvtomo.methods.auto.window import Window
 from uvtomo.model.solution import Solution
 from uvtomo.sampling.frames import not_far_off
 
-FITTED_VIEWS = 2000  # More would not move the centre by a hundredth of a pixel.
+FITTED_VIEWS = 2000  # As many as the least sample of a large scan.
 ROUNDS = 12
 SETTLED_SPREAD = 1e-3
 SETTLED_PX, SETTLED_WEIGHT = 0.02, 0.3  # The last round changes the axis and any weight by less.
@@ -53,8 +53,9 @@ def fit_fixed(window: Window, find_centre: bool) -> Solution[Evidence]:
     costs = np.concatenate([costs_of(batch) for batch in views.batches(np.arange(len(views)))])
     contrast = moments.signal @ (1 / model.variance)
     limit = JUNK_COST * max(np.median(costs), len(model.variance)) + JUNK_CONTRAST * contrast
-    evidence = Evidence(Fit(moved, moments, model, step), asked_warp_rad=warp_rad)
-    return Solution(moved.geometry, np.full(len(views), warp_rad), costs <= limit, evidence)
+    used, fit = costs <= limit, Fit(moved, moments, model, step)
+    evidence = Evidence(fit, fitted_rad[used[window.indices]], asked_warp_rad=warp_rad)
+    return Solution(moved.geometry, np.full(len(views), warp_rad), used, evidence)
 
 
 def _asked_warp_rad(

@@ -21,7 +21,6 @@ HARDENING_CHI2 = 50.0  # For four terms; chance reaches it once in 10⁹.
 MAX_MISFIT, MAX_VARIANCE = 1.3, 1.2  # Simulated views stay under these; 1 is white noise alone.
 # A wider window is taken only if it fixes the warp this well, and leaves this share of the misfit.
 MAX_WARP_STD_RAD, WIDER_MISFIT = 0.02, 0.55
-MEASURED_INFLATION = 3.0  # How much the flaws of a measured scan add to the warp's formal error.
 LONGEST_PHASE_RAD = 0.8  # That one step may turn the top harmonic by; its sine is then 10% short.
 LONGEST_STEP_RAD = 0.025  # Past degree 32 the top harmonics are weak, and allow as much as there.
 HARDENING_DEGREE = 12  # Fewer moments cannot tell hardening from a warp.
@@ -70,6 +69,11 @@ class Fit:
     moments: Moments
     model: em.Model
     step: Step
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether the views fit ideally, and are strong enough that a misfit would show."""
+        return self.step.ideal and self.moments.is_strong
 
 
 def joint_step(

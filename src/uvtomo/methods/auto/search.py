@@ -240,5 +240,10 @@ class Search:
             if self.tour is not None:
                 angles_rad = self.angles_rad()[: len(self.tour)]
                 self.detour = self.tour.detour(angles_rad)
-                self.confirmed = self.detour < MAX_DETOUR and follows(self.tour, angles_rad)
+                # An arc can be cut and joined again at its ends, in the same cyclic order.
+                self.confirmed = (
+                    self.detour < MAX_DETOUR
+                    and not is_open(angles_rad)
+                    and follows(self.tour, angles_rad)
+                )
         return self

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.axis import FIRST_STARTS, contradicted_centre, search_centres
 from uvtomo.methods.auto.beam import search_fan
@@ -11,24 +12,19 @@ from uvtomo.methods.auto.centre_guesses import centred_by_mass, without_sinusoid
 from uvtomo.methods.auto.conventions import in_expected_frame
 from uvtomo.methods.auto.converge import converge
 from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.faults import weigh_faults
 from uvtomo.methods.auto.posterior import discount
-from uvtomo.methods.auto.rough import blend
 from uvtomo.methods.auto.search import Search, tour_of
+from uvtomo.methods.auto.uncertainty import own_std_rad, shared_std_rad, warp_covariance
+from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 
 
 def solve_auto(problem: Problem) -> Solution[Evidence]:
-    """Estimate the geometry from the views, and from rough angles if there are any."""
-    solution = estimate(problem)
-    if problem.rough:
-        step, used = solution.evidence.fit.step, solution.used
-        angles_rad = blend(
-            solution.geometry.angles_rad, solution.std_rad, used, problem.start.angles_rad, step
-        )
-        solution = replace(solution, geometry=solution.geometry.at(angles_rad))
-    return in_expected_frame(problem, placed(problem, solution))
+    """Estimate the geometry from the views alone."""
+    return in_expected_frame(problem, placed(problem, estimate(problem)))
 
 
 def estimate(problem: Problem) -> Solution[Evidence]:
@@ -46,18 +42,36 @@ def estimate(problem: Problem) -> Solution[Evidence]:
     solution = converge(search.window, rough_rad, discount(costs)[0], fit_centre, shifts)
     given_centre = not (problem.find_centre or shifts)
     return replace(
-        solution,
-        evidence=replace(solution.evidence, search=search),
+        _without_faults(replace(solution, evidence=replace(solution.evidence, search=search))),
         findings=tuple(contradicted_centre(problem, search)) if given_centre else (),
     )
 
 
-def placed(problem: Problem, solution: Solution[Evidence]) -> Solution[Evidence]:
-    """Add the uncertainty that the views share, and centre the shifts."""
-    geometry, evidence = solution.geometry, solution.evidence
-    std_rad = np.hypot(
-        solution.std_rad, np.median(evidence.fit.step.warp_std_rad(evidence.fit.model.angles_rad))
+def _without_faults(solution: Solution[Evidence]) -> Solution[Evidence]:
+    """Undo the warp that the scan's faults have caused, as far as they show."""
+    evidence, geometry = solution.evidence, solution.geometry
+    window = evidence.fit.window
+    faults = weigh_faults(
+        window, window.indices[solution.used[window.indices]], evidence.angles_rad
     )
+    evidence = replace(evidence, faults=faults)
+    moves_rad = warp_modes(geometry.angles_rad, faults.degree) @ faults.warp
+    return replace(
+        solution,
+        geometry=geometry.at(geometry.angles_rad + moves_rad),
+        std_rad=own_std_rad(evidence, solution.std_rad),
+        evidence=evidence,
+    )
+
+
+def placed(
+    problem: Problem, solution: Solution[Evidence], std_rad: FloatArray | None = None
+) -> Solution[Evidence]:
+    """Centre the shifts. Unless the whole uncertainty is given, add the part that views share."""
+    geometry, evidence = solution.geometry, solution.evidence
+    if std_rad is None:
+        shared_rad = shared_std_rad(evidence, warp_covariance(evidence, problem.views.overflows))
+        std_rad = np.hypot(solution.std_rad, shared_rad)
     if problem.find_shifts:
         geometry = without_sinusoid(geometry, solution.used, problem.find_centre)
     return replace(solution, geometry=geometry, std_rad=std_rad)

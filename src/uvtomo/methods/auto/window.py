@@ -79,7 +79,7 @@ class Window:
         seen, widest = sorted((int(centre), int(self.views.width - 1 - centre)))
         profiles = replace(self, radius=widest).read(self.indices[good])
         core, reach = reach_px(profiles, angles_rad[good], self.views.noise)
-        if core < self.radius <= (1 + REACH_SCATTER) * core:
+        if core < self.radius < min((1 + REACH_SCATTER) * core, seen):
             core, reach = self.radius, max(reach, self.radius)
         sizes = [(radius, EDGE_PX * (radius >= seen)) for radius in sorted({core, reach})]
         if core >= seen > 8:

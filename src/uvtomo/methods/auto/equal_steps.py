@@ -1,0 +1,136 @@
+"""Equal steps that the user knows of: imposed on our angles, or else on a clean order."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, wrap
+from uvtomo.methods.auto.centre_guesses import centre_from_angles
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.auto.warp import warp_modes
+from uvtomo.model.finding import Finding
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
+from uvtomo.ordering.tour import Tour
+from uvtomo.statistics import widest_gap
+
+AGREEMENT = 2.0  # Stated standard deviations, within which the median difference must lie,
+CLOSE_RAD = np.radians(1.0)  # or this, which does no harm.
+GROSS_RAD = np.radians(8.0)  # A wider difference is a doubt, and a smaller one a warning.
+UNSURE_RAD = np.radians(1.5)  # Angles that are stated to be worse yield to a clean order.
+MOST_TOURED = 1500  # The tour's time and memory grow as the square of this.
+BLUR = (
+    1 / 32
+)  # Of the width. Neighbours then differ little, even if they are several degrees apart.
+REPEATS = 8  # So many of the smallest gaps are tried as the place where the turn closes.
+BY_ORDER = (
+    Finding(
+        "clean-order",
+        "ground",
+        "The views fall into one clean order, which was given the equal steps that you stated.",
+    ),
+    Finding(
+        "model-does-not-fit",
+        "warning",
+        "The model of line integrals does not fit these views, so the angles rest on the equal "
+        "steps alone, and the image is only a guide.",
+    ),
+)
+
+
+def with_equal_steps(
+    problem: Problem, solution: Solution[Evidence], span_rad: float
+) -> Solution[Evidence]:
+    """Impose the steps where the views allow it, and otherwise say that they do not."""
+    used, fit, angles_rad = solution.used, solution.evidence.fit, solution.geometry.angles_rad
+    std_rad = float(np.median(solution.std_rad[used]))
+    misfits = unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED
+    even_rad = in_even_steps(angles_rad, used, span_rad)
+    moves_rad = wrap(even_rad - angles_rad)[used]
+    off_rad = float(np.median(np.abs(moves_rad - np.median(moves_rad))))
+    agrees = off_rad <= max(CLOSE_RAD, min(AGREEMENT * std_rad, 2 * CLOSE_RAD))
+    if (misfits or (std_rad > UNSURE_RAD and not agrees)) and (
+        toured := _by_order(problem, solution, span_rad)
+    ):
+        return toured
+    if agrees:
+        return replace(solution, geometry=solution.geometry.at(even_rad))
+    finding = Finding(
+        "uneven-steps",
+        "doubt" if off_rad > GROSS_RAD else "warning",
+        f"Equal steps over {np.degrees(span_rad):.0f}° lie {np.degrees(off_rad):.0f}° from the "
+        "angles that the views suggest, so they were not imposed.",
+    )
+    return replace(solution, findings=(*solution.findings, finding))
+
+
+def _by_order(
+    problem: Problem, solution: Solution[Evidence], span_rad: float
+) -> Solution[Evidence] | None:
+    """Order the views with no model, and space them equally if that order leaves no doubt."""
+    views, toured = problem.views, problem.views.sample
+    if not len(views) == len(toured) <= MOST_TOURED:
+        return None
+    geometry = replace(solution.geometry, beam=problem.start.beam)
+    profiles = views.levelled(toured) / views.noise[:, None]
+    tour = Tour.through(ndimage.gaussian_filter1d(profiles, BLUR * views.width))
+    if not tour.is_clean(closed=span_rad >= TURN):
+        return None
+    angles_rad = np.empty(len(views))
+    angles_rad[toured[tour.order]] = np.arange(len(views)) * span_rad / len(views)
+    if problem.find_centre and not problem.find_shifts:
+        geometry = geometry.about(centre_from_angles(views.glance, views.glanced(angles_rad)))
+    return Solution(
+        geometry.at(angles_rad),
+        np.full(len(views), span_rad / len(views) / 2),
+        np.ones(len(views), dtype=bool),
+        replace(solution.evidence, by_order=True),
+        BY_ORDER,
+    )
+
+
+def from_zero(angles_rad: FloatArray, used: BoolArray) -> FloatArray:
+    """Start at the end of the widest gap, so that a half turn runs from 0° to 180°."""
+    return (angles_rad % TURN - widest_gap(angles_rad[used])[1]) % TURN
+
+
+def in_even_steps(angles_rad: FloatArray, used: BoolArray, span_rad: float) -> FloatArray:
+    """Keep the order of the used views, and space them equally over the span.
+
+    The angles decide whether the last step repeats the first, and whether junk views left holes.
+    """
+    angles_rad = from_zero(angles_rad, used)
+    order = np.flatnonzero(used)[np.argsort(angles_rad[used])]
+    ordered, gaps = angles_rad[order], np.diff(angles_rad[order], prepend=0)
+    layouts: list[IntArray] = [np.arange(len(order))]
+    if not used.all():
+        layouts.append(_with_holes(gaps, len(used) - len(order)))
+    candidates = []
+    for slots in layouts:
+        steps = slots[-1] + 1
+        if span_rad < TURN:
+            closed = span_rad - ordered[-1] < span_rad / steps / 2
+            candidates.append(slots * span_rad / (steps - closed))
+            continue
+        candidates.append(slots * span_rad / steps)
+        for repeat in np.argsort(gaps[1:])[:REPEATS]:
+            candidates.append((slots - (slots > slots[repeat])) * span_rad / (steps - 1))
+    # A smooth warp is the free estimate's weak point, so only the rest may judge.
+    every = slice(None, None, 1 + len(order) // 20_000)
+    smooth = np.column_stack([np.ones_like(ordered[every]), warp_modes(ordered[every], 8)])
+    differences = np.array([(candidate - ordered)[every] for candidate in candidates]).T
+    rough = differences - smooth @ np.linalg.lstsq(smooth, differences)[0]
+    best = candidates[int(np.square(rough).sum(axis=0).argmin())]
+    result = angles_rad + np.interp(angles_rad, ordered, best - ordered)
+    result[order] = best
+    return result % TURN
+
+
+def _with_holes(gaps_rad: FloatArray, holes: int) -> IntArray:
+    """Number the views' steps, sharing out the missing steps among the widest gaps."""
+    step = gaps_rad.sum() / (len(gaps_rad) + holes)
+    claims = gaps_rad[:, None] / step - np.arange(1, 6)
+    winners = np.argsort(-claims, axis=None)[:holes] // claims.shape[1]
+    return np.arange(len(gaps_rad)) + np.cumsum(np.bincount(winners, minlength=len(gaps_rad)))

@@ -1,0 +1,48 @@
+"""How far off the angles may be, counting what the model leaves out.
+
+The factors here were set on the tuning group of the verdict sweep; see docs/verdict.md.
+"""
+
+import numpy as np
+
+from uvtomo.arrays import TURN, FloatArray
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.warp import warp_modes
+from uvtomo.statistics import widest_gap
+
+FLAWED_FIT = 1.5  # Times the formal error, wherever the views are weak or not ideal.
+MEASURED_FLOOR_RAD = np.radians(0.12)  # No measured scan has come out closer.
+CHANCE_CHI2, MOST_CHI2 = 10.0, 500.0  # Of all the faults together. Past the second they add none.
+# For each σ of a fault that shows, a fault of no known kind hides so many σ of warp.
+HIDDEN_IF_PAIRED, HIDDEN_IF_UNPAIRED = 0.15, 0.45
+UNPAIRED_GAP_RAD = np.radians(30)  # With a wider gap, the warp has loose ends.
+ARC_SLACK_RAD, SHORT_ARC_FACTOR = np.radians(10), 5.0  # Each 10° short of a half turn adds 1.
+
+
+def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
+    """Give the mean square error of the warp's modes."""
+    fit, faults = evidence.fit, evidence.faults
+    assert faults is not None
+    step, gap_rad = fit.step, widest_gap(evidence.angles_rad)[0]
+    inflation = max(step.misfit, 1) * max(*faults.scattered.values(), 1)
+    inflation = 1 if fit.is_ideal else FLAWED_FIT**2 * inflation
+    hidden = HIDDEN_IF_UNPAIRED if overflows or gap_rad > UNPAIRED_GAP_RAD else HIDDEN_IF_PAIRED
+    unknown = hidden**2 * np.clip(sum(faults.smooth.values()) - CHANCE_CHI2, 0, MOST_CHI2)
+    # On a short arc the linear estimate is the least that a fault does.
+    short = np.clip(1 + (gap_rad - np.pi) / ARC_SLACK_RAD, 1, SHORT_ARC_FACTOR)
+    known = faults.warp_covariance * (short**2 if faults.warp.any() else 1)
+    return (inflation + unknown) * step.warp_covariance + known
+
+
+def own_std_rad(evidence: Evidence, std_rad: FloatArray) -> FloatArray:
+    """Widen each view's own uncertainty by the faults that differ from view to view."""
+    assert evidence.faults is not None
+    floor_rad = 0 if evidence.fit.step.ideal else MEASURED_FLOOR_RAD
+    return np.hypot(std_rad, np.hypot(evidence.faults.view_std_rad, floor_rad))
+
+
+def shared_std_rad(evidence: Evidence, covariance: FloatArray) -> float:
+    """Give the median error that a warp of this covariance makes, apart from a rotation."""
+    modes = warp_modes(evidence.angles_rad % TURN, evidence.fit.model.degree)
+    modes -= modes.mean(axis=0)
+    return float(np.sqrt(max(np.median(np.vecdot(modes @ covariance, modes)), 0)))

@@ -1,0 +1,60 @@
+"""Rough angles, which are moved only as far as the views support."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto.conventions import in_expected_frame
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.rough import blend
+from uvtomo.methods.auto.solver import estimate, placed
+from uvtomo.methods.auto.uncertainty import warp_covariance
+from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.known import solve_at
+from uvtomo.model.finding import Finding
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
+from uvtomo.sampling.frames import angle_errors_rad
+
+# A wary move, in standard deviations of its result. One under the first may as well do harm,
+# and one over the second needs no wariness.
+SMALLEST_MOVE, PLAIN_MOVE = 1.5, 3.0
+KEPT = Finding(
+    "rough-kept",
+    "warning",
+    "The views cannot improve on them, so the rough angles were kept. The image is as good as "
+    "they are.",
+)
+
+
+def solve_guided(problem: Problem) -> Solution[Evidence]:
+    """Refine the rough angles, or keep them."""
+    solution, rough_rad = estimate(problem), problem.start.angles_rad
+    fit, used, refined_rad = solution.evidence.fit, solution.used, solution.geometry.angles_rad
+    covariance = warp_covariance(solution.evidence, problem.views.overflows)
+
+    def blended(wary: bool) -> tuple[FloatArray, FloatArray]:
+        own_rad, given_rad = solution.std_rad, problem.rough_std_rad
+        return blend(refined_rad, own_rad, covariance, wary, used, rough_rad, given_rad)
+
+    def move_rad(angles_rad: FloatArray) -> float:
+        return float(np.sqrt(np.mean(angle_errors_rad(angles_rad[used], rough_rad[used]) ** 2)))
+
+    if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
+        return _kept(problem, move_rad(refined_rad))
+    angles_rad, std_rad = blended(wary=not fit.is_ideal)
+    moved_rad, usual_rad = move_rad(angles_rad), float(np.median(std_rad[used]))
+    if moved_rad < SMALLEST_MOVE * usual_rad:
+        return _kept(problem, float(np.hypot(moved_rad, usual_rad)))
+    if moved_rad > PLAIN_MOVE * usual_rad:
+        angles_rad, std_rad = blended(wary=False)
+    solution = replace(solution, geometry=solution.geometry.at(angles_rad))
+    return in_expected_frame(problem, placed(problem, solution, std_rad))
+
+
+def _kept(problem: Problem, std_rad: float) -> Solution[Evidence]:
+    """Keep the rough angles. They are as good as the user says, or else as the views suggest."""
+    solution = solve_at(problem, problem.start.angles_rad)
+    stds_rad = np.full(len(problem.views), problem.rough_std_rad or std_rad)
+    return replace(solution, std_rad=stds_rad, findings=(KEPT,))

@@ -1,0 +1,87 @@
+"""The likely cause of a misfit, and what to try."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from uvtomo.methods.auto.faults import REAL_CHI2, Faults
+from uvtomo.model.finding import Finding, Severity
+from uvtomo.verdict.trial import Trial
+
+NEAR_EDGE = 0.3  # Of the width. An offset-axis scan has its axis nearer than this to an edge.
+VARYING_TOTALS = 0.015  # Their rms, over their mean. Beam hardening seldom causes more.
+SCATTERED_CHI2 = 2.0  # In a single view; chance gives 1.
+VISIBLE_SHIFT_PX = 1.0  # An rms shift that blurs the image, whatever it does to the angles.
+NEGATIVE_SHARE = 0.75  # Of the views' absolute values.
+
+MOVED = "sample-moved", "The sample seems to have moved during the scan. Try --shifts."
+TOTALS = (
+    "totals-vary",
+    "The views' totals vary, as self-absorption, a changing beam or a sample that loses mass "
+    "makes them. Correct the views for that, or give equal steps with --distribution.",
+)
+OFFSET_AXIS = (
+    "offset-axis",
+    "The rotation axis lies near an edge of the detector, as in an offset-axis scan (a half "
+    "acquisition). Stitch the opposite views together first.",
+)
+OVERFLOWS = (
+    "wider-than-field",
+    "The sample leaves the field of view, and what lies outside disturbs the fit. Give the angles, "
+    "rough ones, or equal steps with --distribution.",
+)
+NEGATIVE = (
+    "mostly-negative",
+    "The image is mostly negative, so the views may not be line integrals. Check --values, and "
+    "the flats.",
+)
+OTHER_KINDS = {
+    "size": ("size-varies", "The sample seems to change size. Try a shorter part of the scan."),
+    "blur": ("blur-varies", "The views differ in sharpness. Blur them alike, or try --bin."),
+    "background": ("background-varies", "The background changes between views. Check the flats."),
+}
+
+
+def name_causes(trial: Trial, doubted: bool) -> Iterator[Finding]:
+    """Explain a doubt. Without one, warn only of what spoils the image."""
+    severity: Severity = "doubt" if doubted else "warning"
+    views, faults = trial.problem.views, trial.faults
+    centre = trial.solution.geometry.centre / views.width
+    if views.overflows and (min(centre, 1 - centre) < NEAR_EDGE or _is_one_sided(trial)):
+        yield Finding(OFFSET_AXIS[0], "doubt", OFFSET_AXIS[1])
+        return
+    causes = [NEGATIVE] * bool(
+        np.abs(views.glance).sum() * NEGATIVE_SHARE < -views.glance.clip(max=0).sum()
+    )
+    kind = _strongest(faults)
+    if kind == "shift" and (doubted or faults.shift_px > VISIBLE_SHIFT_PX):
+        causes += [MOVED] * (not trial.problem.find_shifts and not views.overflows)
+    if doubted and views.overflows:
+        causes.append(OVERFLOWS)
+    elif doubted and _totals_vary(trial):
+        causes.append(TOTALS)
+    elif doubted and kind in OTHER_KINDS:
+        causes.append(OTHER_KINDS[kind])
+    yield from (Finding(code, severity, text) for code, text in causes)
+
+
+def _strongest(faults: Faults) -> str | None:
+    """Name the kind of fault that shows most, in single views or else over the turn."""
+    for scores, least in ((faults.scattered, SCATTERED_CHI2), (faults.smooth, REAL_CHI2)):
+        if scores[kind := max(scores, key=scores.__getitem__)] > least:
+            return kind
+    return None
+
+
+def _totals_vary(trial: Trial) -> bool:
+    views = trial.problem.views
+    totals = views.glance.sum(axis=(1, 2), dtype=np.float64)
+    noise = views.width * np.square(views.noise).sum()
+    return bool(totals.var() - 2 * noise > np.square(VARYING_TOTALS * totals.mean()))
+
+
+def _is_one_sided(trial: Trial) -> bool:
+    """Say whether the mean view is thickest at one edge, and ends in air at the other."""
+    mean = trial.problem.views.glance.mean(axis=(0, 1))
+    thin, thick = sorted((mean[0], mean[-1]))
+    return bool(thick > (1 - NEAR_EDGE) * mean.max() and thin < NEAR_EDGE * mean.max() / 3)

@@ -1,0 +1,45 @@
+"""Whether the angles keep similar views together, and whether the input did so already."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from uvtomo.model.finding import Finding
+from uvtomo.ordering.components import denoised_components
+from uvtomo.verdict.trial import Trial
+
+MAX_DETOUR = 2.5  # Right results of the tuning group reach 1.8: a fault can make any views alike.
+FILM_VIEWS = 200
+FILM_STEP = 0.2  # The mean square step between frames, over that between any two views.
+
+
+def check_order(trial: Trial) -> Iterator[Finding]:
+    """Doubt angles in whose order the views jump about, though a smooth order exists."""
+    search = trial.solution.evidence.search
+    if search is None or search.tour is None or trial.problem.rough or trial.problem.ordered:
+        return
+    views = search.window.indices[: len(search.tour)]
+    solution = trial.solution
+    detour = search.tour.detour(solution.geometry.angles_rad[views], solution.used[views])
+    if detour > MAX_DETOUR:
+        yield Finding(
+            "detour",
+            "doubt",
+            "The views change far more smoothly in another order than in that of the angles, so "
+            "stretches of them may be folded or flipped.",
+        )
+
+
+def suggest_ordered(trial: Trial) -> Iterator[Finding]:
+    """Note an input whose consecutive rows are plainly alike."""
+    problem, views = trial.problem, trial.problem.views
+    if problem.ordered or problem.rough:
+        return
+    frames = views.levelled(np.arange(min(len(views), FILM_VIEWS))) / views.noise[:, None]
+    points = denoised_components((frames - frames.mean(axis=0)).reshape(len(frames), -1))
+    if np.square(np.diff(points, axis=0)).mean() < FILM_STEP * 2 * np.square(points).mean():
+        yield Finding(
+            "looks-ordered",
+            "note",
+            "The views seem to be in the order of recording. If so, --ordered will use that.",
+        )
