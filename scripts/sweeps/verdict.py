@@ -1,76 +1,95 @@
-"""Whether ``trusted`` tells right results from wrong ones, about the breaking point."""
+"""Whether ``trusted`` tells right results from wrong ones, on scans that break the model."""
 
-from itertools import product
-
+import numpy as np
 import pandas as pd
 
-from scripts.harness.blind import job_of, run_case
-from scripts.harness.cases import LOST_DEG, Case
+import uvtomo
+from scripts.harness.faults import FAULTS, make_faulty
+from scripts.harness.released import RELEASE, has_release, reconstruct_released
 from scripts.pages import markdown_table, target_table
 from scripts.store import Row
+from uvtomo.scoring import angle_errors_rad
 
-KINDS = ("right", "between", "wrong", "ambiguous")
-IMAGES = ("slice", "projection", "camera", "gravel", "coins", "shepp-logan")
-SYMMETRIC = ("disc", "betaGal", "mirrored", "three-fold")
-# f_n at which each image's angles are about to be lost, with 1000 views.
-BREAKING = dict(zip(IMAGES, (2.5, 1.5, 0.7, 0.13, 0.4, 1.2), strict=True))
-
-FAMILIES = {
-    "few views": [
-        Case(image, views, 1, noise)
-        for image, views, noise in product(IMAGES, (14, 20, 30, 50, 100, 200), (0.02, 0.1))
-    ],
-    "heavy noise": [
-        Case(image, 1000, kappa, round(BREAKING[image] * factor, 3))
-        for image, kappa, factor in product(IMAGES, (0, 2), (0.1, 0.25, 0.5, 0.8, 1.3, 2.5))
-    ],
-    "missing wedge": [
-        Case(image, 1000, f"arc:{180 - wedge}", noise)
-        for image, wedge, noise in product(IMAGES, (20, 45, 80, 120), (0.02, 0.1))
-    ],
-    "pure noise": [
-        Case("nothing", n, 0, 1, seed) for n in (15, 60, 300, 2000) for seed in range(3)
-    ],
-    "symmetric": [
-        Case(image, views, 0, noise)
-        for image, views, noise in product(SYMMETRIC, (100, 1000), (0.01, 0.05, 0.3))
-    ],
-}
+DRAWS = 22  # Of each fault.
+RIGHT_DEG, WRONG_DEG = 1.5, 3.0  # Median errors. Between them a result is neither.
+FAR_DEG, MOST_FAR = 20.0, 0.1  # A result with a greater share of its views so far off is wrong.
 
 
 def jobs(seeds: list[int]) -> list[Row]:
-    """One draw of each case, whatever the seeds."""
-    return [job_of(case, family=family) for family, cases in FAMILIES.items() for case in cases]
-
-
-def kind_of(case: Case, row: Row) -> str:
-    """Class a result by the truth. A symmetric object counts as neither only if that is said."""
-    if case.image in SYMMETRIC and "ambiguous" in row["reasons"]:
-        return "ambiguous"
-    if case.image == "nothing" or row["ratio"] > 3 or row["angle_deg"] > LOST_DEG:
-        return "wrong"
-    return "right" if row["ratio"] < 1.5 and row["angle_deg"] < 5 else "between"
+    """The same draws whatever the seeds, for this code and, if it is at hand, for the release."""
+    return [
+        {"code": code, "group": "published", "fault": fault, "seed": seed}
+        for code in ["now", *[RELEASE] * has_release()]
+        for fault in FAULTS
+        for seed in range(DRAWS)
+    ]
 
 
 def run(job: Row) -> Row:
-    """Reconstruct, and note whether the verdict is at odds with the truth."""
-    row = run_case(Case.of(job))
-    kind = kind_of(Case.of(job), row)
-    return row | {"kind": kind, "misjudged": kind == ("wrong" if row["trusted"] else "right")}
+    """Reconstruct, and class the result by the truth."""
+    case = make_faulty(job["group"], job["fault"], job["seed"])
+    if job["code"] == RELEASE:
+        result = reconstruct_released(case.views, case.options)
+    else:  # The verdict does not depend on the imager, so the fastest will do.
+        result = vars(uvtomo.reconstruct(case.views, imaging="fbp", **case.options))
+    used = result["used"]
+    errors_deg = np.abs(
+        np.degrees(angle_errors_rad(result["angles_rad"][used], case.angles_rad[used]))
+    )
+    error_deg, far = float(np.median(errors_deg)), float(np.mean(errors_deg > FAR_DEG))
+    wrong = error_deg >= WRONG_DEG or far >= MOST_FAR
+    return {
+        "object": case.subject,
+        "strength": case.strength,
+        "angle_deg": error_deg,
+        "far": far,
+        "stated_deg": float(np.degrees(np.median(result["angle_std_rad"][used]))),
+        "trusted": result["trusted"],
+        "kind": "wrong" if wrong else "right" if error_deg < RIGHT_DEG else "between",
+        "findings": " ".join(finding.code for finding in result.get("findings", ())),
+    }
 
 
 def tables(rows: pd.DataFrame) -> dict[str, str]:
-    """Count the trusted results of each kind."""
+    """Count the trusted results among the right and the wrong ones."""
+    now, before = (
+        rows[rows.code == code].set_index(["fault", "seed"]) for code in ("now", RELEASE)
+    )
+
+    def cells(runs: pd.DataFrame) -> list[str]:
+        verdicts = (runs.trusted[runs.kind == kind] for kind in ("right", "wrong"))
+        return [f"{each.sum()} of {len(each)}" for each in verdicts]
+
     lines = []
-    for family, runs in rows.groupby("family", sort=False):
-        verdicts = [runs.trusted[runs.kind == kind] for kind in KINDS]
-        lines.append([family, len(runs), *(f"{of.sum()} of {len(of)}" for of in verdicts)])
-    header = ["family", "cases", "right: trusted", "between", "wrong", "called ambiguous"]
-    wrong = rows.trusted[rows.kind == "wrong"].sum()
-    right = rows.trusted[rows.kind == "right"].mean()
+    for fault in now.index.unique("fault"):
+        own = (runs[runs.index.get_level_values("fault") == fault] for runs in (now, before))
+        lines.append([fault, *(cell for runs in own for cell in cells(runs))])
+    lines.append(["**all**", *cells(now), *cells(before)])
+    header = ["fault", "right", "wrong", f"right at {RELEASE}", f"wrong at {RELEASE}"]
+    return {"verdict": f"{target_table(_targets(now, before))}\n\n{markdown_table(header, lines)}"}
+
+
+def _targets(now: pd.DataFrame, before: pd.DataFrame) -> list[tuple[str, str, str, bool]]:
+    right, trusted = now.kind == "right", now[now.trusted]
+    wrong, believed = (trusted.kind == "wrong").sum() / len(now), now.trusted[right].mean()
+    honest = (trusted.angle_deg <= 2 * trusted.stated_deg).mean()
     targets = [
-        ("cases", "≥ 200", str(len(rows)), len(rows) >= 200),
-        ("wrong results trusted", "0", str(wrong), wrong == 0),
-        ("right results trusted", "≥ 90%", f"{right:.1%}", right >= 0.9),
+        ("cases", "≥ 500", str(len(now)), len(now) >= 500),
+        ("wrong but trusted, of all cases", "≤ 1%", f"{wrong:.1%}", wrong <= 0.01),
+        ("trusted, of the right results", "≥ 90%", f"{believed:.1%}", believed >= 0.9),
+        ("within twice the stated error, of the trusted", "≥ 90%", f"{honest:.1%}", honest >= 0.9),
     ]
-    return {"verdict": f"{markdown_table(header, lines)}\n\n{target_table(targets)}"}
+    if before.empty:
+        return targets
+    earlier = before.kind == "right"
+    kept = now.trusted.reindex(before.index[earlier & before.trusted])
+    return [
+        *targets,
+        ("right results", f"≥ {earlier.sum()}", str(right.sum()), right.sum() >= earlier.sum()),
+        (
+            f"still trusted, of those right and trusted at {RELEASE}",
+            str(len(kept)),
+            str(kept.sum()),
+            kept.all(),
+        ),
+    ]
