@@ -15,7 +15,7 @@ from uvtomo.model.finding import Finding
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 
-GROSS_MISFIT = 5.0  # Times the noise; fans of 20° and more spill over this.
+GROSS_MISFIT = 5.0  # Times the noise; no measured parallel scan spills more.
 UNUSED_DISTRIBUTION = Finding(
     "unused-distribution", "warning", "The angles are known, so the distribution was ignored."
 )
@@ -52,7 +52,7 @@ def solve_at(problem: Problem, angles_rad: FloatArray) -> Solution[Evidence]:
     if not (forced or suspect):
         return plain
     fan = fit_fixed(as_fan(problem, window), find_centre)
-    if not (forced or fits_better(fan.evidence.fit.step, step)):
+    if not (forced or fits_better(fan.evidence.fit, plain.evidence.fit)):
         return plain
     if problem.find_spread:
         return fan

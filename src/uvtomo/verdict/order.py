@@ -8,7 +8,7 @@ from uvtomo.model.finding import Finding
 from uvtomo.ordering.components import denoised_components
 from uvtomo.verdict.trial import Trial
 
-MAX_DETOUR = 2.5  # Right results of the tuning group reach 1.8: a fault can make any views alike.
+MAX_DETOUR = 2.5  # Right results of the tuning group reach 1.8.
 FILM_VIEWS = 200
 FILM_STEP = 0.2  # The mean square step between frames, over that between any two views.
 
@@ -17,6 +17,8 @@ def check_order(trial: Trial) -> Iterator[Finding]:
     """Doubt angles in whose order the views jump about, though a smooth order exists."""
     search = trial.solution.evidence.search
     if search is None or search.tour is None or trial.problem.rough or trial.problem.ordered:
+        return
+    if trial.problem.views.overflows:  # What changes at the edges makes any views alike.
         return
     views = search.window.indices[: len(search.tour)]
     solution = trial.solution

@@ -9,15 +9,16 @@ from uvtomo.methods.auto import em
 from uvtomo.methods.auto.centre_guesses import centre_of_swing
 from uvtomo.methods.auto.refine import GLANCE_STEPS, STEPS, Fit, Step, refine, refine_in_order
 from uvtomo.methods.auto.search import MAX_DETOUR, Search
+from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
 from uvtomo.methods.auto.window import Window, window_about
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.ordering.tour import TOUR_VIEWS
 
 DEGREES = [4, 6, 10, 16]
-NARROWEST = np.tan(np.radians(1.5))  # Measured parallel scans ask for up to half of this spread.
+NARROWEST = np.tan(np.radians(1.5))  # Measured parallel scans ask for a sixth, or for none clearly.
 SIGNIFICANCE = 6.0  # Standard deviations of the spread.
-LEFT_OVER = 0.5  # Of the parallel misfit. Measured parallel scans keep over 0.8 of it in a fan.
+LEFT_OVER = 0.5  # Of the parallel misfit; `rods`, a parallel scan, keeps 0.9 of it in a fan.
 NO_WORSE = 1.1  # Two fits of equal merit differ in variance by less than this factor.
 
 
@@ -47,7 +48,7 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
         opened = refine_in_order(as_fan(problem, window), start_rad, DEGREES, find_centre)
         fits.append(_fit(*opened, find_centre))
     best = min(fits, key=lambda fit: _typical(fit.model.variance))
-    if not (forced or fits_better(best.step, plain.step)):
+    if not (forced or fits_better(best, plain)):
         return None
     window = window_about(problem.views, as_given(problem, best.window.geometry), problem.hints_rad)
     search = Search.of(replace(window, find_spread=problem.find_spread), problem.rng, parallel.tour)
@@ -74,8 +75,11 @@ def asks_for_fan(step: Step) -> bool:
     return bool(abs(spread) > max(SIGNIFICANCE * std, NARROWEST / 2))
 
 
-def fits_better(fan: Step, parallel: Step) -> bool:
-    """Say whether a fan removes most of the variance above the noise, or most of the spill."""
+def fits_better(fit: Fit, plain: Fit) -> bool:
+    """Say whether a fan fits, and removes most of the variance above the noise, or of the spill."""
+    if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
+        return False
+    fan, parallel = fit.step, plain.step
     ours, theirs = _typical(fan.model.variance), _typical(parallel.model.variance)
     spilt, spilt_before = _typical(fan.spill), _typical(parallel.spill)
     removes = (

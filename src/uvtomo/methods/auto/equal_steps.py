@@ -56,7 +56,8 @@ def with_equal_steps(
     ):
         return toured
     if agrees:
-        return replace(solution, geometry=solution.geometry.at(even_rad))
+        stds_rad = np.maximum(solution.std_rad, off_rad)
+        return replace(solution, geometry=solution.geometry.at(even_rad), std_rad=stds_rad)
     finding = Finding(
         "uneven-steps",
         "doubt" if off_rad > GROSS_RAD else "warning",

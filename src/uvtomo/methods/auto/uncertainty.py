@@ -13,9 +13,11 @@ from uvtomo.statistics import widest_gap
 FLAWED_FIT = 1.5  # Times the formal error, wherever the views are weak or not ideal.
 MEASURED_FLOOR_RAD = np.radians(0.12)  # No measured scan has come out closer.
 CHANCE_CHI2, MOST_CHI2 = 10.0, 500.0  # Of all the faults together. Past the second they add none.
-# For each σ of a fault that shows, a fault of no known kind hides so many σ of warp.
-HIDDEN_IF_PAIRED, HIDDEN_IF_UNPAIRED = 0.15, 0.45
-UNPAIRED_GAP_RAD = np.radians(30)  # With a wider gap, the warp has loose ends.
+# For each σ of a fault that shows, a fault of no known kind hides so many σ of warp: more if
+# the views are weak, are cut off, or leave a gap.
+HIDDEN, HIDDEN_IF_LOOSE = 0.15, 0.45
+LOOSE_GAP_RAD = np.radians(30)
+SMOOTH_CHI2 = 250.0  # A smooth fault of this χ² adds about 1 to that of a single view.
 ARC_SLACK_RAD, SHORT_ARC_FACTOR = np.radians(10), 5.0  # Each 10° short of a half turn adds 1.
 
 
@@ -24,10 +26,15 @@ def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
     fit, faults = evidence.fit, evidence.faults
     assert faults is not None
     step, gap_rad = fit.step, widest_gap(evidence.angles_rad)[0]
-    inflation = max(step.misfit, 1) * max(*faults.scattered.values(), 1)
+    shown = sum(faults.smooth.values())
+    # A fault that is smooth shows in single views too, and is counted apart.
+    inflation = max(step.misfit, 1) * max(
+        max(faults.scattered.values()) / (1 + shown / SMOOTH_CHI2), 1
+    )
     inflation = 1 if fit.is_ideal else FLAWED_FIT**2 * inflation
-    hidden = HIDDEN_IF_UNPAIRED if overflows or gap_rad > UNPAIRED_GAP_RAD else HIDDEN_IF_PAIRED
-    unknown = hidden**2 * np.clip(sum(faults.smooth.values()) - CHANCE_CHI2, 0, MOST_CHI2)
+    loose = overflows or gap_rad > LOOSE_GAP_RAD or not fit.moments.is_strong
+    hidden = HIDDEN_IF_LOOSE if loose else HIDDEN
+    unknown = hidden**2 * np.clip(shown - CHANCE_CHI2, 0, MOST_CHI2)
     # On a short arc the linear estimate is the least that a fault does.
     short = np.clip(1 + (gap_rad - np.pi) / ARC_SLACK_RAD, 1, SHORT_ARC_FACTOR)
     known = faults.warp_covariance * (short**2 if faults.warp.any() else 1)

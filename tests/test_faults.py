@@ -1,0 +1,115 @@
+"""Scans that break the model: right or doubted, with the cause named, and never made worse."""
+
+import numpy as np
+import pytest
+from objects import error_deg, spots, views_of
+from scipy import ndimage
+from skimage import data, transform
+
+import uvtomo
+from scripts.harness.rays import draw_object, march
+
+FULL, HALF = (np.linspace(0, span, 200, endpoint=False) for span in (2 * np.pi, np.pi))
+TIME = np.linspace(-1, 1, 200)
+ROCK = draw_object("rock", 96, np.random.default_rng(3))
+
+
+def rock_views(angles=FULL, radius_px=38.0, **ray):
+    views = march(ROCK, angles, radius_px, **ray)
+    return views + np.random.default_rng(0).normal(0, 0.01 * views.mean(), views.shape)
+
+
+def solve(views, **options):
+    return uvtomo.reconstruct(views, imaging="fbp", **options)
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
+@pytest.mark.parametrize(
+    ("views", "cause"),
+    [
+        (rock_views(shifts_px=4 * np.sin(2 * FULL)), "sample-moved"),
+        (rock_views(shifts_px=np.random.default_rng(1).normal(0, 2, 200)), "sample-moved"),
+        (rock_views(loss=4), "totals-vary"),
+        (rock_views(radius_px=70, shifts_px=-32), "offset-axis"),
+        (rock_views(radius_px=150), "leaves-field"),
+        (-rock_views(), "mostly-negative"),
+    ],
+)
+def test_exact_angles_are_not_blamed_for_a_fault(views, cause):
+    assert cause in codes(solve(views, angles_rad=FULL))
+
+
+def test_the_advice_to_try_shifts_works():
+    result = solve(rock_views(shifts_px=4 * np.sin(2 * FULL)), shifts=True)
+    assert result.trusted
+    assert "sample-moved" not in codes(result)
+    assert error_deg(result.angles_rad, FULL) < 1
+
+
+@pytest.mark.parametrize(
+    ("angles", "ray"),
+    [
+        (HALF, {"loss": 1.0}),
+        (FULL, {"loss": 3.0}),
+        (HALF, {"radius_px": 38 - 2 * TIME}),
+        (HALF, {"shifts_px": 4 * TIME**2}),
+        (FULL, {"radius_px": 120}),
+    ],
+)
+def test_a_faulty_scan_is_right_or_doubted(angles, ray):
+    result = solve(rock_views(angles, **ray))
+    assert not result.trusted or error_deg(result.angles_rad, angles) < 3
+
+
+def test_a_slight_fault_stays_trusted_and_widens_the_stated_error():
+    clean, faulty = (
+        solve(rock_views()),
+        solve(rock_views() * (1 + 0.04 * np.sin(2 * FULL))[:, None]),
+    )
+    stated = [np.degrees(np.median(each.angle_std_rad)) for each in (clean, faulty)]
+    assert faulty.trusted
+    assert stated[1] > 1.5 * stated[0]
+    assert error_deg(faulty.angles_rad, FULL) < 2 * stated[1]
+
+
+def test_one_disc_off_the_axis_is_doubted():
+    y, x = np.mgrid[:96, :96]
+    disc = ndimage.gaussian_filter((np.hypot(x - 65, y - 40) < 9) * 1.0, 0.7)
+    assert not solve(views_of(disc, 200, 0.02)[0]).trusted
+
+
+def test_a_phantom_that_is_nearly_symmetric_is_not_called_folded():
+    image = transform.resize(data.shepp_logan_phantom(), (128, 128))
+    views, angles = views_of(image, noise=0.01, angles=HALF)
+    result = solve(views)
+    assert result.trusted
+    assert error_deg(result.angles_rad, angles) < 1
+
+
+def test_equal_steps_over_too_wide_a_span_spoil_nothing():
+    angles = FULL * 330 / 360
+    result = solve(rock_views(angles), distribution="even:360")
+    assert "uneven-steps" in codes(result)
+    assert error_deg(result.angles_rad, angles) < 0.5
+
+
+@pytest.mark.parametrize("std_rad", [None, 0.002])
+def test_rough_angles_that_the_views_cannot_improve_are_kept(std_rad):
+    rough = HALF + np.random.default_rng(0).normal(0, 0.002, 200)
+    result = solve(rock_views(HALF, loss=1.0), initial_angles_rad=rough, initial_std_rad=std_rad)
+    assert error_deg(result.angles_rad, HALF) < 1.1 * error_deg(rough, HALF)
+    if "rough-kept" in codes(result):
+        np.testing.assert_array_equal(result.angles_rad, rough)
+
+
+def test_the_stated_quality_of_rough_angles_decides_how_far_they_move():
+    views, angles = views_of(spots(), noise=0.5, angles=FULL)
+    rough = angles + 0.03 * np.sin(2 * angles)
+    tight, loose = (
+        error_deg(solve(views, initial_angles_rad=rough, initial_std_rad=std).angles_rad, rough)
+        for std in (0.001, 0.1)
+    )
+    assert tight < loose / 5

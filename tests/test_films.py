@@ -1,0 +1,68 @@
+"""Views in the order of recording, and the order that assumes no physics."""
+
+import numpy as np
+import pytest
+from objects import error_deg, spots, views_of
+
+import uvtomo
+from uvtomo.ordering.tour import shortest_tour
+
+
+def film_angles(turns, count, pause=False):
+    speed = 1 + 0.8 * np.sin(np.linspace(0, 17, count))
+    speed[count // 3 : count // 3 + count // 10] *= not pause
+    return 2 * np.pi * turns * (np.cumsum(speed) - speed[0]) / speed.sum()
+
+
+def codes(result):
+    return {finding.code for finding in result.findings}
+
+
+@pytest.mark.parametrize(
+    ("turns", "count", "pause"), [(2.6, 500, False), (1.2, 300, True), (0.4, 150, False)]
+)
+def test_a_film_comes_out_unwrapped_and_never_falls(turns, count, pause):
+    views, angles = views_of(spots(), angles=film_angles(turns, count, pause))
+    result = uvtomo.reconstruct(views, ordered=True)
+    assert result.trusted
+    assert np.degrees(np.abs(result.angles_rad - angles).max()) < 2
+    assert error_deg(result.angles_rad, angles) < 0.4
+    assert (np.diff(result.angles_rad) >= 0).all()
+
+
+def test_the_order_of_recording_settles_a_mirror_symmetry():
+    views, angles = views_of(spots(97) + spots(97)[:, ::-1], angles=film_angles(1.3, 400))
+    result = uvtomo.reconstruct(views, ordered=True)
+    assert result.trusted
+    assert np.degrees(np.abs(result.angles_rad - angles).max()) < 3
+
+
+def test_shuffled_views_that_are_called_ordered_are_doubted():
+    assert not uvtomo.reconstruct(views_of(spots(), 150)[0], ordered=True).trusted
+
+
+def test_without_the_flag_order_changes_nothing_but_is_noted():
+    views, _ = views_of(spots(), angles=film_angles(1, 200))
+    order = np.random.default_rng(0).permutation(200)
+    plain, shuffled = uvtomo.reconstruct(views), uvtomo.reconstruct(views[order])
+    np.testing.assert_allclose(plain.angles_rad[order], shuffled.angles_rad, atol=1e-5)
+    assert codes(plain) - codes(shuffled) == {"looks-ordered"}
+
+
+def test_the_shortest_tour_of_points_on_a_circle_goes_round_it():
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 80)
+    points = np.exp(1j * angles)
+    ranks = np.argsort(np.argsort(angles))[shortest_tour(np.abs(points[:, None] - points))]
+    assert set(np.diff(ranks) % 80) in ({1}, {79})
+
+
+def test_equal_steps_order_pictures_of_an_opaque_toy(shared_data):
+    with np.load(shared_data / "scans/toy.npz") as toy:
+        views, angles = toy["views"], np.radians(toy["angles_deg"])
+    order = np.random.default_rng(0).permutation(47)  # One turn.
+    result = uvtomo.reconstruct(
+        uvtomo.prepare(views[order]), distribution="even:360", imaging="fbp"
+    )
+    assert result.trusted
+    assert "model-does-not-fit" in codes(result)
+    assert error_deg(result.angles_rad, angles[order]) < 1.5
