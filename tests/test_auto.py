@@ -1,7 +1,5 @@
 """Blind reconstruction of simulated views."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from objects import error_deg, spots, views_of
@@ -14,7 +12,6 @@ from scripts.harness.blind import make_views
 from scripts.harness.cases import Case
 from scripts.harness.images import image_named
 from uvtomo import scoring
-from uvtomo.api import reconstruct_slice
 from uvtomo.arrays import disc_mask, wrap
 from uvtomo.simulation import simulate
 
@@ -22,8 +19,7 @@ RNG = np.random.default_rng(7)
 
 
 def ratio(result, views, angles, truth):
-    turned = scoring.align_angles(result.angles_rad, angles).apply(result.angles_rad)
-    blind = reconstruct_slice(views, replace(result, angles_rad=turned))
+    blind = scoring.score(result, angles_rad=angles).image
     known = uvtomo.reconstruct(views, angles_rad=angles).image
     return scoring.relative_error(blind, truth) / scoring.relative_error(known, truth)
 

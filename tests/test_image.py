@@ -7,7 +7,6 @@ from phantoms import disc_views
 from skimage.transform import iradon, radon
 
 import uvtomo
-from uvtomo.api import reconstruct_slice
 from uvtomo.model import views as scan
 from uvtomo.scoring import relative_error
 
@@ -74,8 +73,11 @@ def test_noise_and_resolution_are_reported():
     assert 2 <= results[0].resolution_px < 0.7 * results[1].resolution_px
 
 
-def test_another_row_may_be_empty():
-    views, angles = views_of(spots(), 100)
-    result = uvtomo.reconstruct(views, angles_rad=angles)
-    assert not reconstruct_slice(np.zeros_like(views), result).any()
-    assert relative_error(reconstruct_slice(3 * views, result), 3 * result.image) < 1e-5
+@pytest.mark.parametrize("rows", [3, 20])
+@pytest.mark.parametrize("imaging", ["wiener", "fbp", "tv"])
+def test_rows_may_be_empty_and_keep_their_own_scale(rows, imaging):
+    views, angles = views_of(spots(32), 60)
+    scales = np.resize([1, 0, 3], rows)[:, None]
+    image = uvtomo.reconstruct(views[:, None] * scales, angles_rad=angles, imaging=imaging).image
+    assert not image[1].any()
+    assert relative_error(image[2], 3 * image[0]) < 1e-4

@@ -2,7 +2,7 @@
 
 import pytest
 
-from uvtomo.threads import parallel_map
+from uvtomo.threads import ordered_map, parallel_map
 
 
 @pytest.fixture(autouse=True, params=["1", "3"])
@@ -22,3 +22,10 @@ def test_maps_nest_inside_each_other():
 def test_an_error_on_any_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         parallel_map(lambda n: 1 / (n - 3), range(5))
+
+
+def test_a_stream_keeps_its_order_and_reads_little_ahead():
+    source = iter(range(100))
+    stream = ordered_map(lambda n: n * n, source)
+    assert [next(stream) for _ in range(5)] == [0, 1, 4, 9, 16]
+    assert next(source) <= 8

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
@@ -16,7 +15,6 @@ from uvtomo.model.result import Result, assemble
 from uvtomo.model.stack import ArrayStack, Stack
 from uvtomo.options import Options
 from uvtomo.preprocess.bands import band_means, choose_bands
-from uvtomo.preprocess.survey import open_views
 from uvtomo.verdict.judge import judge
 
 Store: TypeAlias = Callable[[Iterator[FloatArray], Geometry], FloatArray]
@@ -131,14 +129,3 @@ def reconstruct(
     return run(
         stack, options, lambda images, _: fill(out, images), progress or (lambda stage: None)
     )
-
-
-def reconstruct_slice(sinogram: ArrayLike, result: Result) -> FloatArray:
-    """Reconstruct one more row of a scan, with the geometry of ``result``."""
-    with threadpool_limits(1, "blas"):
-        stack = ArrayStack(sinogram)
-        views = open_views(stack.values, np.random.default_rng(0), result.used)
-        imaging = Imaging(
-            stack, views, [range(1)], result.geometry, result.used, result.imaging, "finufft"
-        )
-        return next(imaging.images())

@@ -8,37 +8,48 @@ from pathlib import Path
 
 from uvtomo.errors import InputError
 
-# From below, so that no job that fits is refused: with 20 known angles, the command peaks at
-# 208 MiB for 1024 columns and 402 MiB for 2048, which is 65 bytes a pixel.
-BASE_BYTES = 100 * 2**20
-BYTES_PER_PIXEL = 60  # Of one slice, which is transformed on a finer complex grid.
+# From below, so that no job that fits is refused. With 20 known angles, the peak grows from 1024
+# columns to 2048 by 45 bytes a pixel for fbp, 71 for wiener and 168 for tv.
+BASE_BYTES = 80 * 2**20
+BYTES_PER_PIXEL = {"fbp": 40, "wiener": 65, "tv": 160}  # Of one slice.
 BYTES_PER_VIEW = 60
 CGROUPS = Path("/sys/fs/cgroup")
 
 
-def needed_bytes(shape: tuple[int, ...]) -> int:
+def needed_bytes(shape: tuple[int, ...], imaging: str = "auto") -> int:
     """Estimate the peak for ``(views, width)`` or a stack, whose rows are taken one at a time."""
-    return BASE_BYTES + BYTES_PER_PIXEL * shape[-1] ** 2 + BYTES_PER_VIEW * shape[0]
+    per_pixel = BYTES_PER_PIXEL.get(imaging, BYTES_PER_PIXEL["wiener"])
+    return BASE_BYTES + per_pixel * shape[-1] ** 2 + BYTES_PER_VIEW * shape[0]
 
 
-def check_memory(shape: tuple[int, ...], binning: int = 1) -> None:
+def check_memory(shape: tuple[int, ...], binning: int = 1, imaging: str = "auto") -> None:
     """Refuse a scan of this shape, already binned by ``binning``, that cannot fit."""
     limit, owner = min(_limits(), default=(math.inf, ""))
-    if needed_bytes(shape) <= limit:
+    if needed_bytes(shape, imaging) <= limit:
         return
     # The estimate is from below, so the advice leaves as much again to spare.
     fitting = (
         factor
         for factor in range(2, shape[-1])
-        if 2 * needed_bytes((shape[0], shape[-1] // factor)) - BASE_BYTES <= limit
+        if 2 * needed_bytes((shape[0], shape[-1] // factor), imaging) - BASE_BYTES <= limit
     )
     factor = next(fitting, None)
     advice = f"pass --bin {factor * binning}" if factor else "no --bin would help; use fewer views"
     raise InputError(
         f"{shape[0]:,} views of {shape[-1]:,} columns need at least "
-        f"{needed_bytes(shape) / 1e9:.1f} GB of memory, and {owner} allows {limit / 1e9:.1f} GB; "
-        f"{advice}"
+        f"{needed_bytes(shape, imaging) / 1e9:.1f} GB of memory, and {owner} allows "
+        f"{limit / 1e9:.1f} GB; {advice}"
     )
+
+
+def check_room_for_tv(shape: tuple[int, ...]) -> None:
+    """Refuse total variation, once it is chosen, if it cannot fit."""
+    limit, owner = min(_limits(), default=(math.inf, ""))
+    if (needed := needed_bytes(shape, "tv")) > limit:
+        raise InputError(
+            f"total variation on {shape[-1]:,} columns needs at least {needed / 1e9:.1f} GB of "
+            f"memory, and {owner} allows {limit / 1e9:.1f} GB; pass --bin, or --imaging wiener"
+        )
 
 
 def _limits() -> Iterator[tuple[float, str]]:

@@ -87,7 +87,9 @@ def read_inputs(source: Path, request: "Request") -> Inputs:
     if request.slices is not None:
         source_row -= quick_look.named_rows(request.slices, rows).start
         scan = quick_look.select_rows(scan, request.slices)
-    check_memory(quick_look.binned_shape(scan.views.shape, request.bin), request.bin)
+    check_memory(
+        quick_look.binned_shape(scan.views.shape, request.bin), request.bin, request.imaging
+    )
     return Inputs(
         quick_look.bin_pixels(scan, request.bin),
         angles_rad if request.angles else None,

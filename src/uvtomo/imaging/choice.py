@@ -9,7 +9,8 @@ from uvtomo.imaging.fbp import filtered_backprojection
 from uvtomo.imaging.held_out import try_tv
 from uvtomo.imaging.imagers import Fbp, Imager, Paper, Slice, TotalVariation, Wiener
 from uvtomo.imaging.row import Row
-from uvtomo.imaging.wiener import denoise
+from uvtomo.imaging.wiener import Denoised, denoise
+from uvtomo.memory import check_room_for_tv
 
 # Steps of 1°, the coarsest that scanners commonly take, stay on the fast path. TV costs ten times
 # as much; docs/imaging.md shows what it gains.
@@ -35,25 +36,18 @@ def choose_imager(row: Row, imaging: str, nufft: str) -> Choice:
     if imaging == "fbp":
         fbp = Fbp(resolution_px, nufft)
         return Choice(fbp, "Formed the image by filtered backprojection (fbp).", fbp.form(row))
-    image = filtered_backprojection(denoised.sinogram, row.coverage, row.views.width, nufft)
-    wiener = Wiener(not is_signed(image, denoised.error_power), nufft)
-    image = clip(image, denoised.error_power) if wiener.clips else image
-
-    def filtered(why: str) -> Choice:
-        formed = Slice.of(row, image, resolution_px, wiener.clips)
-        return Choice(wiener, f"Formed the image with a Wiener filter (wiener){why}.", formed)
-
     has_wedge = row.coverage.missing_share > 0
-    if imaging == "wiener":
-        return filtered("")
-    if imaging == "auto" and not has_wedge and row.coverage.usual_gap_rad <= DENSE_GAP_RAD:
-        return filtered(", as the views are dense")
+    is_dense = not has_wedge and row.coverage.usual_gap_rad <= DENSE_GAP_RAD
+    if imaging == "wiener" or (imaging == "auto" and is_dense):
+        return _wiener(row, denoised, None, nufft, ", as the views are dense" * (imaging == "auto"))
+    check_room_for_tv((len(row.views), row.views.width))
     # No view lies in a wedge, so none can show that the Wiener image leaves it empty.
-    trial = try_tv(row, wiener if imaging == "auto" and not has_wedge else None)
+    trial = try_tv(row, imaging == "auto" and not has_wedge, nufft)
     if trial.wiener_share > 1 - SLIGHT_SHARE:
-        return filtered(", which predicts held-out views better than total variation")
+        why = ", which predicts held-out views better than total variation"
+        return _wiener(row, denoised, trial.price > 0, nufft, why)
     share = trial.wiener_share * (trial.wiener_share >= SLIGHT_SHARE)
-    tv = TotalVariation(trial.weight, trial.price, wiener, share, resolution_px)
+    tv = TotalVariation(trial.weight, trial.price, share, resolution_px, nufft)
     why = ", as a wedge of angles is missing" * (has_wedge and imaging == "auto")
     mixed = f", and mixed in {share:.0%} of the Wiener image" * bool(share)
     step = (
@@ -61,3 +55,13 @@ def choose_imager(row: Row, imaging: str, nufft: str) -> Choice:
         f"{trial.weight:.2g}{mixed}."
     )
     return Choice(tv, step, tv.form(row, trial.state))
+
+
+def _wiener(row: Row, denoised: Denoised, clips: bool | None, nufft: str, why: str) -> Choice:
+    """Take the Wiener filter. If it is not yet known whether it ``clips``, its image decides."""
+    image = filtered_backprojection(denoised.sinogram, row.coverage, row.views.width, nufft)
+    clips = not is_signed(image, denoised.error_power) if clips is None else clips
+    image = clip(image, denoised.error_power) if clips else image
+    formed = Slice.of(row, image, denoised.resolution_px, clips)
+    step = f"Formed the image with a Wiener filter (wiener){why}."
+    return Choice(Wiener(clips, nufft), step, formed)

@@ -7,11 +7,14 @@ from uvtomo.arrays import BoolArray, FloatArray
 
 SIGNIFICANCE = 4.5  # Standard deviations, which noise passes in one independent patch of 300,000.
 PATCHES_PX = (1, 2, 4, 8, 16)
+COMMON_DIPS = 0.05  # Of the pixels. An object with more surely has fainter ones too.
 
 
 def is_signed(image: FloatArray, error_power: FloatArray) -> bool:
-    """Say whether the negative values hold more energy than the error's negative half."""
-    return bool(np.square(np.minimum(image, 0)).sum() > _energy(error_power) / 2)
+    """Say whether negative values hold more energy than half the error's, or dips are common."""
+    if np.square(np.minimum(image, 0)).sum() > _energy(error_power) / 2:
+        return True
+    return bool(np.mean(_real_dips(image, error_power) & (image < 0)) > COMMON_DIPS)
 
 
 def clip(image: FloatArray, error_power: FloatArray) -> FloatArray:

@@ -8,8 +8,9 @@ from uvtomo.model.geometry import Beam
 from uvtomo.statistics import circular_gaps
 
 CELL_RAD = np.radians(0.1)  # Views within one cell count as one direction.
-# A wedge is a gap that chance does not explain: of n random gaps, n / e⁸ are 8 times the mean.
-WEDGE_GAPS, NARROWEST_WEDGE_RAD = 8, np.radians(10)
+# A wedge is a gap that chance does not explain: of n random gaps, n / e¹⁰ are 10 times the mean.
+# A narrower one than the second is bridged, like any other gap.
+WEDGE_GAPS, NARROWEST_WEDGE_RAD = 10, np.radians(20)
 FEATHER_RAD = np.radians(4)  # Over twice this, a line passes from one of its rays to the other.
 
 

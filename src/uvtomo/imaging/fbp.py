@@ -50,6 +50,7 @@ def backproject(weighted: FloatArray, angles_rad: FloatArray, size: int, nufft: 
     weights = (np.where(frequencies % 0.5 == 0, 1, 2) / length).astype(np.float32)
     ramp = ramp_filter(padded).astype(np.float32)
     filtered = fft.irfft(view_spectra(weighted, padded) * ramp, padded)
-    spectra = fft.rfft(filtered[:, positions] * taper) * weights
+    spectra = fft.rfft(np.hstack([filtered[:, : length // 2], filtered[:, -length // 2 :]]) * taper)
+    spectra *= weights
     image = get_backend(nufft).adjoint(spectra, *spoke_points(angles_rad, frequencies), size)
     return image.real * disc_mask(size)

@@ -17,7 +17,7 @@ from uvtomo.imaging.row import Row
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.stack import Stack
 from uvtomo.model.views import Views
-from uvtomo.preprocess.survey import open_views, surveyed
+from uvtomo.preprocess.survey import open_row, surveyed
 from uvtomo.threads import ordered_map
 
 
@@ -45,6 +45,7 @@ class Imaging:
         self._banded = Row(views, 0, geometry, used, coverage)
         self._is_cone = geometry.beam.kind == "cone" and self._rows > 1
         self._tried = self._row_to_try()
+        self._lacks_tv = self._is_cone and imaging == "tv"
         if self._is_cone and imaging != "fbp":
             imaging = "wiener"
         self._choice = choose_imager(self._row(self._tried), imaging, nufft)
@@ -71,6 +72,8 @@ class Imaging:
         yield self._choice.step
         if self._is_cone:
             yield "Backprojected along the cone's rays (FDK)."
+        if self._lacks_tv:
+            yield "Left out total variation, which has no cone beam; a fan beam offers it by rows."
         if self._clipped:
             where = f" in {self._dipping} of {self._rows} slices" * (self._rows > 1)
             kept = f", except for dips that the views demand{where}" * bool(self._dipping)
@@ -106,5 +109,5 @@ class Imaging:
             return replace(self._banded, index=index)
         if sinogram is None:
             sinogram = next(self._stack.sinograms(range(index, index + 1)))
-        views = open_views(sinogram[:, None], np.random.default_rng(0), self._banded.used)
+        views = open_row(sinogram, self._banded.views, self._banded.used)
         return replace(self._banded, views=views)

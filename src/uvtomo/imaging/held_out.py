@@ -1,5 +1,6 @@
 """Judge images by how well they predict views that they were not given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from uvtomo.arrays import BoolArray, FloatArray
 from uvtomo.imaging.coverage import Coverage
 from uvtomo.imaging.imagers import Wiener
-from uvtomo.imaging.row import Row
-from uvtomo.imaging.tv import NEGATIVE_PRICE, Pyramid, State
+from uvtomo.imaging.row import Row, Sinogram
+from uvtomo.imaging.tv import NEGATIVE_PRICE, RETRY_ROUNDS, Pyramid, State
 from uvtomo.operators.normal import disc_projector
 from uvtomo.operators.spokes import view_spectra
 
@@ -17,13 +18,12 @@ WEIGHTS = 2.0 ** np.arange(-2, 5)  # That are tried, from 1 outward.
 # The best weight for the image lay this far above the best for held-out views, in the median of
 # 20 scans of four objects that docs/imaging.md does not use.
 WEIGHT_MARGIN = 1.3
-RETRY_ROUNDS = 8  # From the solution for the next weight.
 SIGNED_SHARE = 0.01  # Of an image's energy. With more below zero, the object is not positive.
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The settings of TV, its solution on grid 1, and the Wiener image's share in the best mix."""
+    """The settings of TV, its latest solution, and the Wiener image's share in the best mix."""
 
     weight: float
     price: float
@@ -31,21 +31,15 @@ class Trial:
     wiener_share: float
 
 
-def try_tv(row: Row, wiener: Wiener | None) -> Trial:
-    """Settle TV at half the resolution, where a solution costs a quarter."""
+def try_tv(row: Row, mixes: bool, nufft: str) -> Trial:
+    """Settle TV at half the resolution, where a solution costs a quarter; then any mix."""
     held = _held_out(row)
     given = row.used & ~held
     coverage = Coverage(row.geometry.angles_rad[given], row.geometry.beam)
     rest = replace(row, used=given, coverage=coverage)
     pyramid, unseen = Pyramid(row, rest.sinogram()), replace(row, used=held).sinogram()
     grid, coarse = pyramid.grid(1), unseen.coarsened(2)
-    projector = disc_projector(coarse.geometry, grid.size, row.radius / 2)
-
-    def error(views: FloatArray) -> FloatArray:
-        """Filter by √|ν|, which makes the views' mean square error the image's."""
-        spectra = view_spectra(views - coarse.values, 2 * views.shape[1])
-        spectra *= np.sqrt(np.outer(coarse.counts, np.arange(spectra.shape[1])))
-        return spectra.view(np.float32).ravel()
+    error = _error_on(coarse, grid.size)
 
     for price in (NEGATIVE_PRICE, 0.0):
         first = grid.solve(1.0, price, pyramid.rounds(1), pyramid.start(1, 1.0, price))
@@ -53,24 +47,38 @@ def try_tv(row: Row, wiener: Wiener | None) -> Trial:
             break
 
     start = best = int(np.searchsorted(WEIGHTS, 1))
-    states, errors = {start: first}, {start: error(projector.forward(first.image))}
+    states, errors = {start: first}, {start: error(first.image)}
     for way in (1, -1):
         while (index := best + way) not in states and 0 <= index < len(WEIGHTS):
             states[index] = grid.solve(float(WEIGHTS[index]), price, RETRY_ROUNDS, states[best])
-            errors[index] = error(projector.forward(states[index].image))
+            errors[index] = error(states[index].image)
             best = min(best, index, key=lambda each: errors[each] @ errors[each])
     weight = float(WEIGHTS[best])
     if best - 1 in errors and best + 1 in errors:  # The lowest point of a parabola through three.
         below, at, above = (float(errors[best + way] @ errors[best + way]) for way in (-1, 0, 1))
         weight *= 2 ** ((below - above) / (2 * (below + above - 2 * at) or 1))
+    weight *= WEIGHT_MARGIN
+    if not mixes:
+        return Trial(weight, price, states[best], 0.0)
 
-    share = 0.0
-    if wiener is not None:
-        image = wiener.image(rest)[0]
-        views = disc_projector(unseen.geometry, len(image), len(image) / 2).forward(image)
-        apart = errors[best] - error(replace(unseen, values=views).coarsened(2).values)
-        share = float(np.clip(errors[best] @ apart / (apart @ apart or 1), 0, 1))
-    return Trial(WEIGHT_MARGIN * weight, price, states[best], share)
+    # The two imagers differ most in their finest detail, so they are compared at full size.
+    state, error = pyramid.solve(weight, price, states[best]), _error_on(unseen, row.views.width)
+    own = error(pyramid.image(state))
+    apart = own - error(Wiener(price > 0, nufft).image(rest)[0])
+    return Trial(weight, price, state, float(np.clip(own @ apart / (apart @ apart or 1), 0, 1)))
+
+
+def _error_on(unseen: Sinogram, size: int) -> Callable[[FloatArray], FloatArray]:
+    """Give an image's error on some views, filtered by √|ν| so that its square is the image's."""
+    width = unseen.values.shape[1]
+    projector = disc_projector(unseen.geometry, size, width / 2)
+    ramp = np.sqrt(np.outer(unseen.counts, np.arange(width + 1))).astype(np.float32)
+
+    def error(image: FloatArray) -> FloatArray:
+        spectra = view_spectra(projector.forward(image) - unseen.values, 2 * width) * ramp
+        return spectra.view(np.float32).ravel()
+
+    return error
 
 
 def _held_out(row: Row) -> BoolArray:

@@ -70,16 +70,16 @@ class TotalVariation:
     name: ClassVar[str] = "tv"
     weight: float
     price: float
-    wiener: Wiener
     share: float
     resolution_px: float
+    nufft: str
 
     def form(self, row: Row, start: State | None = None) -> Slice:
-        image = Pyramid(row, row.sinogram()).image(self.weight, self.price, start)
+        pyramid = Pyramid(row, row.sinogram())
+        image = pyramid.image(pyramid.solve(self.weight, self.price, start))
         if self.share:
-            image += self.share * (self.wiener.image(row)[0] - image)
-        clipped = self.price > 0 or (self.share > 0 and self.wiener.clips)
-        return Slice.of(row, image, self.resolution_px, clipped)
+            image += self.share * (Wiener(self.price > 0, self.nufft).image(row)[0] - image)
+        return Slice.of(row, image, self.resolution_px, self.price > 0)
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from uvtomo.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from uvtomo.imaging.ring_sums import RingSums, band_limits, ring_blocks
-from uvtomo.threads import parallel_map
+from uvtomo.arrays import ComplexArray, FloatArray, IntArray
+from uvtomo.imaging.ring_sums import RingSums, ring_blocks
+from uvtomo.imaging.zones import Zones, zones_of
 
-ZONES = 12  # Groups of harmonics on a ring that share one power.
 SMOOTHING_RINGS = 3.0
 MAX_STEPS = 80
 TOLERANCE = 1e-3
+MOST_NOISE = 2.0  # Times the quietest rings' power, which bounds white noise. The rest is misfit.
+ALIASED_POWER = 0.03  # Of a ring's power: what the sampling of a sharp object aliases into it.
 
 
 @dataclass(frozen=True)
@@ -30,36 +31,40 @@ class RingFit:
     prediction_variance: FloatArray
 
 
-def fit_rings(sums: RingSums) -> RingFit:
-    """Fit ``coefficients[ring, k]``, the series of the Hartley transform, for k ≥ 0."""
-    limits = band_limits(sums.length)[:, None]
-    orders = np.arange(sums.harmonics.shape[1])
-    inside = orders <= limits
+def fit_rings(sums: RingSums, for_image: bool = False) -> RingFit:
+    """Fit ``coefficients[ring, k]``, the series of the Hartley transform, for k ≥ 0.
+
+    To predict a view, all that the fit leaves is noise. To form an image, a flaw that the views
+    share must not pass for noise, nor be thought to average out when a direction is repeated.
+    """
+    zones = zones_of(sums.length)
     power = np.maximum(sums.power, 1e-12 * max(sums.power.max(), np.square(sums.mean).max(), 1))
-
     white = ndimage.uniform_filter1d(power, max(len(power) // 10, 1)).min()
-    noise = np.maximum(white, 0.01 * power)
-    flat = np.maximum(power - white, 0.1 * power)[:, None] / (2 * limits + 1)
-    prior = (flat * inside).astype(np.float32)
-    loose, residual = _solve(sums, prior, noise, np.zeros_like(sums.harmonics))
+    repeats = max(sums.count / _distinct_samples(sums.gaps_rad) - 1, 0) if for_image else 0
+    shared = ALIASED_POWER * repeats * np.maximum(power - white, 0)
 
-    gain, inflation = _gains(prior, noise, sums.count)
-    unshrunk = np.square(np.abs(loose) / np.maximum(gain, 1e-9))
+    noise = np.maximum(white, 0.01 * power) + shared
+    flat = (np.maximum(power - white, 0.1 * power) / zones.terms.sum(axis=1))[:, None]
+    loose, residual = _solve(sums, zones.spread(flat), noise, None)
+
+    gain, inflation = _gains(zones, flat, noise, sums.count)
+    unshrunk = zones.totals(np.square(loose.real) + np.square(loose.imag)) / gain**2
     unshrunk[:, 0] = np.square(loose[:, 0].real + sums.mean)
-    noise = np.maximum(residual * inflation, 1e-4 * power)
-    # Harmonic k of ring ν comes from what lies k / 2πν along the ray: zones are like annuli.
-    zones = np.where(orders == 0, ZONES, np.minimum(orders * ZONES // (limits + 1), ZONES - 1))
-    prior = _zone_power(unshrunk, zones, inside, noise * inflation / sums.count)
+    noise = np.minimum(residual * inflation, MOST_NOISE * white if for_image else np.inf)
+    noise = np.maximum(noise, 1e-4 * power) + shared
+    prior = _zone_power(unshrunk, zones.sizes, noise * inflation / sums.count)
 
-    gain, inflation = _gains(prior, noise, sums.count)
+    gain, inflation = _gains(zones, prior, noise, sums.count)
     # The mean is estimated well whatever the angles, so it is filtered, not fitted against zero.
-    solver_prior = np.where(orders == 0, np.maximum(prior, flat), prior).astype(np.float32)
-    coefficients, _ = _solve(sums, solver_prior, noise, loose * (gain > 0.5))
+    solver_prior = np.column_stack([np.maximum(prior[:, :1], flat), prior[:, 1:]])
+    start = None if sums.period else loose * zones.spread(gain > 0.5)
+    coefficients, _ = _solve(sums, zones.spread(solver_prior), noise, start)
     coefficients[:, 0] = (coefficients[:, 0] + sums.mean) * gain[:, 0]
+    covered = zones.means(_covered(sums.gaps_rad, np.arange(loose.shape[1])))
     return RingFit(
         coefficients,
-        _both_signs(prior),
-        _both_signs(prior * (1 - gain * _covered(sums.gaps_rad, orders))),
+        np.vecdot(zones.terms, prior),
+        np.vecdot(zones.terms, prior * np.maximum(1 - gain * covered, 0)),
         noise * inflation,
     )
 
@@ -67,69 +72,89 @@ def fit_rings(sums: RingSums) -> RingFit:
 def spoke_spectra(coefficients: ComplexArray, spokes: int) -> ComplexArray:
     """Evaluate the rings at even angles over a half turn, as ``spectra[spoke, ring]``."""
     hartley = fft.irfft(coefficients, 2 * spokes, norm="forward")
-    ahead, behind = hartley[:, :spokes].T, hartley[:, spokes:].T
-    return (ahead + behind) / 2 + 0.5j * (ahead - behind)
+    return from_hartley(hartley[:, :spokes], hartley[:, spokes:])
+
+
+def from_hartley(ahead: FloatArray, behind: FloatArray) -> ComplexArray:
+    """Give ``spectra[view, ring]`` from the Hartley values, [ring, view], of views and mirrors."""
+    spectra = np.empty(ahead.shape[::-1], np.complex64)
+    spectra.real, spectra.imag = ((ahead + behind) / 2).T, ((ahead - behind) / 2).T
+    return spectra
 
 
 def _covered(gaps_rad: FloatArray, orders: IntArray) -> FloatArray:
     """Give the share of the ring on which the views lie close enough to follow each harmonic."""
     widths, counts = np.unique(gaps_rad.round(6), return_counts=True)
-    shares = np.minimum(widths, np.pi / np.maximum(orders, 1)[:, None]) @ counts / np.pi
-    return np.minimum(shares, 1)
+    return np.minimum(widths, np.pi / np.maximum(orders, 1)[:, None]) @ counts / np.pi
 
 
-def _both_signs(values: FloatArray) -> FloatArray:
-    """Sum over harmonics −k … k what is stored for k ≥ 0."""
-    return 2 * values.sum(axis=1) - values[:, 0]
+def _distinct_samples(gaps_rad: FloatArray) -> float:
+    """Count the random samples of a ring that would leave gaps like these, a wedge apart."""
+    gaps_rad = np.sort(gaps_rad)[: max(len(gaps_rad) - 1, 1)]
+    return float(4 * gaps_rad.sum() ** 2 / np.square(gaps_rad).sum()) if gaps_rad.any() else 2.0
 
 
-def _gains(prior: FloatArray, noise: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
-    """Predict how much of each harmonic a fit keeps, and by what factor its noise grows.
+def _gains(
+    zones: Zones, prior: FloatArray, noise: FloatArray, count: int
+) -> tuple[FloatArray, FloatArray]:
+    """Predict how much of each zone a fit keeps, and by what factor its noise grows.
 
     Harmonics that the fit cannot pin down act as more noise on the others.
     """
     total = noise + 0.0
     for _ in range(5):
-        gain = prior / (prior + (total / count).astype(np.float32)[:, None])
-        total = noise + total * np.minimum(_both_signs(gain) / count, 1)
+        gain = prior / (prior + total[:, None] / count)
+        total = noise + total * np.minimum((zones.terms * gain).sum(axis=1) / count, 1)
     return gain, total / noise
 
 
-def _zone_power(
-    power: FloatArray, zones: IntArray, inside: BoolArray, noise: FloatArray
-) -> FloatArray:
+def _zone_power(totals: FloatArray, sizes: IntArray, noise: FloatArray) -> FloatArray:
     """Average power over each zone and its nearby rings, and keep what stands above the noise."""
-    cells = zones + (ZONES + 1) * np.arange(len(power))[:, None]
-    size = len(power) * (ZONES + 1)
-
-    def smoothed(weights: FloatArray | None) -> FloatArray:
-        table = np.bincount(cells[inside], weights, size).reshape(len(power), -1)
-        return ndimage.gaussian_filter1d(table.astype(float), SMOOTHING_RINGS, axis=0)
-
-    counts = np.maximum(smoothed(None), 1e-9)
-    excess = smoothed((power - noise[:, None])[inside]) / counts
+    counts, excess = ndimage.gaussian_filter1d(
+        np.array([sizes, totals - sizes * noise[:, None]]), SMOOTHING_RINGS, axis=1
+    )
+    excess /= np.maximum(counts, 1e-9)
     chance = noise[:, None] / np.sqrt(np.maximum(counts, 1) * 3.5 * SMOOTHING_RINGS)
-    kept = np.where(excess > 2 * chance, excess, 0).astype(np.float32)
-    return kept.ravel()[cells] * inside
+    return np.where(excess > 2 * chance, excess, 0)
 
 
 def _solve(
-    sums: RingSums, prior: FloatArray, noise: FloatArray, start: ComplexArray
+    sums: RingSums, prior: FloatArray, noise: FloatArray, start: ComplexArray | None
 ) -> tuple[ComplexArray, FloatArray]:
     """Solve each ring's damped normal equations; also give its mean square residual."""
-    solution, residual = np.zeros_like(start), sums.power.copy()
-
-    def solve_block(rings: slice) -> None:
+    solution, residual = np.zeros_like(sums.harmonics), sums.power.copy()
+    for rings in ring_blocks(len(prior)):
         top = 1 + int(np.flatnonzero(prior[rings].any(axis=0)).max(initial=0))
         part = (rings, slice(top))
-        scale = np.sqrt(prior[part] / noise[rings, None]).astype(np.float32)
-        solution[part], explained = _conjugate_gradients(
-            sums.density, sums.harmonics[part], scale, start[part]
-        )
+        ratio = np.divide(prior[part], noise[rings, None], dtype=np.float32)
+        if sums.period:
+            solution[part], explained = _unalias(sums, sums.harmonics[part], ratio)
+        else:
+            first = (solution if start is None else start)[part]
+            solution[part], explained = _conjugate_gradients(
+                sums.density, sums.harmonics[part], np.sqrt(ratio), first
+            )
         residual[rings] -= explained / sums.count
-
-    parallel_map(solve_block, ring_blocks(len(prior)))
     return solution, residual
+
+
+def _unalias(
+    sums: RingSums, right: ComplexArray, ratio: FloatArray
+) -> tuple[ComplexArray, FloatArray]:
+    """Solve (T + 1 / ratio) a = right at equal steps, where T joins only a harmonic's aliases."""
+    top, aliases = ratio.shape[1], ratio.copy()
+    for lag in range(sums.period, 2 * top - 1, sums.period):
+        lowest = max(lag - top + 1, 0)
+        aliases[:, lowest:] += ratio[:, np.abs(np.arange(lowest, top) - lag)]
+        aliases[:, : max(top - lag, 0)] += ratio[:, lag:]
+    damping = 1 / (1 + sums.count * aliases)
+    solution = right * (ratio * damping)
+    return solution, _dot(solution, right * (1 + damping))
+
+
+def _dot(a: ComplexArray, b: ComplexArray) -> FloatArray:
+    """Sum over harmonics −k … k the products of what is stored for k ≥ 0."""
+    return 2 * np.vecdot(a, b).real - a[:, 0].real * b[:, 0].real
 
 
 def _conjugate_gradients(
@@ -145,27 +170,24 @@ def _conjugate_gradients(
         values *= weights
         return fft.rfft(values)[:, :top]
 
-    def dot(a: ComplexArray, b: ComplexArray) -> FloatArray:
-        return 2 * np.vecdot(a, b).real - a[:, 0].real * b[:, 0].real
-
     # The unknowns are rescaled so that the matrix has a unit diagonal.
     ridge = 1 / (1 + np.float32(density[0].real) * scale**2)
     unit = scale * np.sqrt(ridge)
     x = start / np.maximum(unit, 1e-20) * (unit > 0)
     residual = unit * right
-    goal = TOLERANCE**2 * dot(residual, residual)
+    goal = TOLERANCE**2 * _dot(residual, residual)
     if x.any():
         residual -= unit * toeplitz(unit * x) + ridge * x
-    direction, size = residual.copy(), dot(residual, residual)
+    direction, size = residual.copy(), _dot(residual, residual)
     for _ in range(MAX_STEPS):
         active = size > goal
         if not active.any():
             break
         product = unit * toeplitz(unit * direction) + ridge * direction
-        step = (active * size / np.where(active, dot(direction, product), 1))[:, None]
+        step = (active * size / np.where(active, _dot(direction, product), 1))[:, None]
         x += step * direction
         residual -= step * product
-        size, previous = dot(residual, residual), size
+        size, previous = _dot(residual, residual), size
         direction *= (active * size / np.where(active, previous, 1))[:, None]
         direction += residual
-    return unit * x, dot(x, unit * right + residual + ridge * x)
+    return unit * x, _dot(x, unit * right + residual + ridge * x)

@@ -6,20 +6,20 @@ function of θ on each ring, the Hartley transform: real part plus imaginary par
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 
 import finufft
 import numpy as np
-from scipy import fft
+from scipy import fft, sparse
 
-from uvtomo.arrays import ComplexArray, FloatArray, IntArray, blocks
+from uvtomo.arrays import TURN, ComplexArray, FloatArray, IntArray, blocks
 from uvtomo.operators.nufft import tolerance
 from uvtomo.operators.spokes import highest_harmonic, view_spectra
 from uvtomo.statistics import circular_gaps
-from uvtomo.threads import parallel_map
 
 RINGS_PER_BLOCK = 32
 DIRECTIONS = 4096
+PHASE_RAD = 2e-3  # Angles count as equal steps if no harmonic is off by more.
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,15 @@ class RingSums:
     density: ComplexArray
     gaps_rad: FloatArray
 
+    @cached_property
+    def period(self) -> int:
+        """The number of equal steps round the ring, if the samples fill those evenly; else 0."""
+        shares = np.abs(self.density) / self.count
+        peaks = np.flatnonzero(shares > PHASE_RAD)
+        if shares[peaks].min() < 1 - PHASE_RAD:
+            return 0
+        return int(peaks[1]) if len(peaks) > 1 else len(shares)
+
 
 def band_limits(length: int) -> IntArray:
     """Give each ring's highest harmonic, for an object that fits in views of this length."""
@@ -46,8 +55,8 @@ def band_limits(length: int) -> IntArray:
 
 
 def ring_blocks(rings: int) -> list[slice]:
-    """Group the rings, the costly outer ones first so that threads finish together."""
-    return list(blocks(rings, RINGS_PER_BLOCK))[::-1]
+    """Group the rings, so that the inner ones are spared the outer ones' harmonics."""
+    return list(blocks(rings, RINGS_PER_BLOCK))
 
 
 def sum_rings(
@@ -65,15 +74,20 @@ def sum_rings(
     seen = np.zeros(DIRECTIONS, dtype=bool)
     for views, angles_rad in batches:
         seen[(angles_rad % np.pi * DIRECTIONS / np.pi).astype(int) % DIRECTIONS] = True
-        spectra = np.concatenate(
-            parallel_map(partial(view_spectra, length=length), np.array_split(views, 8))
-        )
+        spectra = view_spectra(views.astype(np.float32, copy=False), length)
         if not mirrors:
             spectra = (spectra.real + spectra.imag).astype(spectra.dtype)
         if count == 0:
             mean = spectra.real.mean(axis=0)
-        add = partial(_add_rings, spectra, angles_rad, mean, limits, harmonics, power, mirrors)
-        parallel_map(add, ring_blocks(len(limits)))
+        spectra -= mean
+        power += np.square(spectra.view(np.float32)).sum(axis=0, dtype=float).reshape(-1, 2).sum(1)
+        if period := _lattice(angles_rad, len(density)):
+            _add_by_fft(harmonics, spectra, angles_rad, period, mirrors)
+        else:
+            for rings in ring_blocks(len(limits)):
+                values, top = np.ascontiguousarray(spectra[:, rings].T), int(limits[rings][-1])
+                sums = _harmonic_sums(values, angles_rad.astype(np.float32), top, mirrors)
+                harmonics[rings, : top + 1] += sums
         ones = np.ones(len(views), dtype=np.complex128)
         density += _harmonic_sums(ones, angles_rad, len(density) - 1, mirrors)
         count += (1 + mirrors) * len(views)
@@ -84,22 +98,42 @@ def sum_rings(
     )
 
 
-def _add_rings(
+def _lattice(angles_rad: FloatArray, most: int) -> int:
+    """Count the equal steps round a turn on which the views and their mirrors lie, or give 0."""
+    gaps_rad = circular_gaps(np.sort(angles_rad % np.pi), np.pi)
+    period = 2 * round(np.pi / gaps_rad[gaps_rad > np.pi / most].min(initial=np.pi))
+    steps = (angles_rad - angles_rad[0]) * period / TURN
+    return period if np.abs(steps - np.rint(steps)).max() * TURN / period * most < PHASE_RAD else 0
+
+
+def _add_by_fft(
+    harmonics: ComplexArray,
     spectra: ComplexArray,
     angles_rad: FloatArray,
-    mean: FloatArray,
-    limits: IntArray,
-    harmonics: ComplexArray,
-    power: FloatArray,
+    period: int,
     mirrors: bool,
-    rings: slice,
 ) -> None:
-    values = np.subtract(spectra[:, rings].T, mean[rings, None], order="C")
-    power[rings] += np.vecdot(values, values).real
-    top = int(limits[rings][-1])
-    harmonics[rings, : top + 1] += _harmonic_sums(
-        values, angles_rad.astype(np.float32), top, mirrors
-    )
+    """Add what ``_harmonic_sums`` gives, for views on a lattice of ``period`` steps."""
+    places = np.rint((angles_rad - angles_rad[0]) * period / TURN).astype(int) % period
+    views = np.arange(len(places))
+
+    def laid(places: IntArray, values: FloatArray) -> FloatArray:
+        ones = np.ones(len(views), np.float32)
+        return sparse.csr_array((ones, (places, views)), (period, len(views))) @ values
+
+    rings = laid(places, spectra.real + spectra.imag)
+    if mirrors:
+        rings += laid((places + period // 2) % period, spectra.real - spectra.imag)
+    series = fft.rfft(rings.T)
+    orders = np.arange(harmonics.shape[1])
+    phases = np.exp(-1j * angles_rad[0] * orders).astype(np.complex64)
+    for start in range(
+        0, len(orders), period // 2
+    ):  # The series repeats, every other half reversed.
+        part = slice(start, start + period // 2)
+        half = series[:, ::-1] if start % period else series
+        half = half[:, : len(orders[part])]
+        harmonics[:, part] += (half.conj() if start % period else half) * phases[part]
 
 
 def _harmonic_sums(

@@ -41,6 +41,8 @@ class Sinogram:
 
     def only(self, kept: BoolArray) -> "Sinogram":
         """Keep some of the views."""
+        if kept.all():
+            return self
         return Sinogram(self.values[kept], self.angles_rad[kept], self.counts[kept], self.beam)
 
 

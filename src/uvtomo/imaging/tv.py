@@ -12,13 +12,14 @@ from scipy import fft
 from uvtomo.arrays import FloatArray, disc_mask
 from uvtomo.imaging.row import Row, Sinogram
 from uvtomo.operators.normal import NormalOperator
+from uvtomo.preprocess.field import noise_levels
 
 # μ. A missing wedge pulls on the image with less force than this, and a real dip with more.
-NEGATIVE_PRICE = 0.3
-MODEL_ERROR = 0.002  # Of the views' rms: what pixels cannot describe, however many views agree.
+NEGATIVE_PRICE = 1.0
 COARSEST_PX = 48  # The least width of the first grid.
 ROUNDS = (12, 25, 60)  # On the finest grid, the next, and any other. More gain 3% of E, or less,
 WEDGE_ROUNDS = (12, 50, 150)  # except across a wedge, which fills slowly.
+RETRY_ROUNDS = 8  # From the solution for a nearby weight, or for most of the views.
 # ADMM's own settings decide how fast it converges, and not to what.
 SHRINKAGE, SIGN_PENALTY, RELAXATION, CG_STEPS = 0.1, 0.3, 1.6, 2
 
@@ -107,12 +108,14 @@ class Pyramid:
         self._coarsest = max(int(np.log2(span / COARSEST_PX)), 1)
         multiple = 2 ** (self._coarsest + 1)  # The axis then falls on a pixel of every grid.
         self._size = multiple * fft.next_fast_len(-(-span // multiple), real=True)
-        floor = MODEL_ERROR**2 * np.square(sinogram.values).mean()
-        self._weights = 1 / (row.views.noise[row.index] ** 2 / sinogram.counts + floor)
+        self._weights = 1 / _variances(sinogram, float(row.views.noise[row.index]))
+        self._grids: dict[int, Grid] = {}
         self._rounds = WEDGE_ROUNDS if row.coverage.missing_share else ROUNDS
 
     def grid(self, level: int) -> Grid:
-        return Grid(self._sinogram, self._weights, self._size >> level, 2**level)
+        if level not in self._grids:
+            self._grids[level] = Grid(self._sinogram, self._weights, self._size >> level, 2**level)
+        return self._grids[level]
 
     def start(self, level: int, weight: float, price: float) -> State | None:
         """Solve on the grids that are coarser than ``level``, and carry the result to that one."""
@@ -124,15 +127,28 @@ class Pyramid:
     def rounds(self, level: int) -> int:
         return self._rounds[-1 if level == self._coarsest else min(level, len(ROUNDS) - 1)]
 
-    def image(self, weight: float, price: float, start: State | None = None) -> FloatArray:
-        """Give the image at the detector's width. ``start`` is a solution on grid 1."""
-        if start is None:
-            state = self.start(0, weight, price)
+    def solve(self, weight: float, price: float, near: State | None = None) -> State:
+        """Solve on grid 0. ``near`` solves a similar problem, on that grid or the next."""
+        rounds = self.rounds(0)
+        if near is None:
+            near = self.start(0, weight, price)
+        elif len(near.image) < self._size:
+            near = self.grid(1).solve(weight, price, RETRY_ROUNDS, near).refined()
         else:
-            state = self.grid(1).solve(weight, price, ROUNDS[0], start).refined()
-        image = self.grid(0).solve(weight, price, self.rounds(0), state).image
+            rounds = RETRY_ROUNDS
+        return self.grid(0).solve(weight, price, rounds, near)
+
+    def image(self, state: State) -> FloatArray:
+        """Cut a solution on grid 0 to the detector's width."""
         first = self._size // 2 - self._width // 2
-        return image[first:, first:][: self._width, : self._width] * disc_mask(self._width)
+        return state.image[first:, first:][: self._width, : self._width] * disc_mask(self._width)
+
+
+def _variances(sinogram: Sinogram, noise: float) -> FloatArray:
+    """Noise falls where views are averaged, but not the detail that is too fine for the pixels."""
+    averaged = noise**2 / sinogram.counts
+    measured = float(noise_levels(sinogram.values[:, None])[0]) ** 2
+    return averaged + max(measured - float(np.median(averaged)), 0)
 
 
 def _usual_value(values: FloatArray) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from uvtomo.arrays import TURN, FloatArray
-from uvtomo.imaging.ring_fit import RingFit, fit_rings, spoke_spectra
+from uvtomo.imaging.ring_fit import RingFit, fit_rings, from_hartley, spoke_spectra
 from uvtomo.imaging.ring_sums import sum_rings
 from uvtomo.imaging.row import Row, Sinogram
 
@@ -35,7 +35,7 @@ def denoise(row: Row, spokes: int | None = None) -> Denoised:
         ]
     else:
         sums = [sum_rings(row.batches(), width)]
-    fits, length = [fit_rings(each) for each in sums], sums[0].length
+    fits, length = [fit_rings(each, for_image=True) for each in sums], sums[0].length
     views, angles_rad = _even_views(fits, length, width, spokes)
     even = Sinogram(views, angles_rad, np.ones(len(views), np.float32), beam)
     error = np.mean([fit.error_power for fit in fits], axis=0)
@@ -60,9 +60,9 @@ def _even_views(
     if len(fits) == 1:
         spectra = spoke_spectra(fits[0].coefficients[:, :top], spokes)
     else:
-        ahead, behind = (
-            fft.irfft(fit.coefficients[:, :top], 2 * spokes, norm="forward").T for fit in fits
+        spectra = from_hartley(
+            *(fft.irfft(fit.coefficients[:, :top], 2 * spokes, norm="forward") for fit in fits)
         )
-        spectra = (ahead + behind) / 2 + 0.5j * (ahead - behind)
-    views = fft.irfft(spectra, length)[:, np.arange(width) - width // 2]
+    views = fft.irfft(spectra, length)
+    views = np.hstack([views[:, -(width // 2) :], views[:, : width // 2 + 1]])
     return views, TURN * np.arange(len(views)) / (2 * spokes)

@@ -12,6 +12,7 @@ BANDS = 4  # The search's time grows with their number.
 THIN = 16  # The bands of a stack with no more rows cover all of it.
 THICKEST = 8  # Rows in a band. Their mean is the sinogram of a slab, with less noise.
 GLIMPSED_VIEWS = 32
+VIEWS_FOR_A_ROW = 128  # Of a taller stack. They give its air level to a fiftieth of the noise.
 SHOWING = 0.3  # Of the liveliest row's change: a row under it shows mostly air, or a tip.
 
 

@@ -28,10 +28,10 @@ MEDIAN_NETWORK = (
 )  # fmt: skip
 
 
-def find_bad_columns(views: FloatArray) -> BoolArray:
-    """Mark the columns that carry no usable signal."""
+def find_bad_columns(views: FloatArray, few_views: int = FEW_VIEWS) -> BoolArray:
+    """Mark the columns that carry no usable signal, from the quantiles of ``few_views``."""
     bad = np.zeros(views.shape[1], bool)
-    few = spread(views, FEW_VIEWS)
+    few = spread(views, few_views)
     for run in _stuck_runs(few):
         bad[run] = True
     erratic = _erratic(few)

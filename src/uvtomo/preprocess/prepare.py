@@ -11,7 +11,9 @@ from uvtomo import mapped
 from uvtomo.arrays import FloatArray, blocks, real_array
 from uvtomo.errors import InputError
 from uvtomo.limits import check_sinogram_shape
+from uvtomo.preprocess.bands import THIN, VIEWS_FOR_A_ROW
 from uvtomo.preprocess.calibration import calibrate, level_by_own_flats, shows_uneven_beam
+from uvtomo.preprocess.columns import FEW_VIEWS
 from uvtomo.preprocess.exposure import (
     Exposure,
     air_level,
@@ -22,7 +24,7 @@ from uvtomo.preprocess.exposure import (
 )
 from uvtomo.preprocess.gaps import fill_gaps
 from uvtomo.preprocess.padding import has_padding
-from uvtomo.preprocess.repair import repair_row
+from uvtomo.preprocess.repair import Faults, learn_faults, repair_row
 
 VALUES = ("auto", "absorption", "transmission")
 MOST_MISSING = 0.5  # Past this share, more would be interpolated than measured.
@@ -80,6 +82,7 @@ class Preparation:
         self._air: float | None = None
         self._padded = False
         self._tallies: dict[int, Counter[str]] = {}
+        self._faults: dict[int, Faults] = {}
         self._steps: list[str] = []
         self.warnings: list[str] = []  # What may spoil the image, as sentences.
         stored = self._stored_sample()
@@ -114,13 +117,17 @@ class Preparation:
 
     def sinograms(self, rows: range) -> Iterator[NDArray[Any]]:
         """Yield the sinograms of consecutive ``rows``, reading a few at a time."""
+        few_views = VIEWS_FOR_A_ROW if self.counts.shape[1] > THIN else FEW_VIEWS
         for block in blocks(len(rows), max(1, 2 * mapped.BLOCK_BYTES // self.counts[:, 0].nbytes)):
             part = self.counts[:, rows[block].start : rows[block].stop]
             if self.counts.shape[1] > 1:
                 part = mapped.load(part)
             for index, row in enumerate(rows[block]):
+                counts, exposure = part[:, index], self.exposure(row)
+                if row not in self._faults:
+                    self._faults[row] = learn_faults(counts, exposure, few_views)
                 self._tallies[row] = Counter()
-                yield repair_row(part[:, index], self.exposure(row), self._tallies[row])
+                yield repair_row(counts, exposure, self._faults[row], self._tallies[row])
 
     def exposure(self, row: int) -> Exposure:
         """Return the dark level and open beam of one row."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from uvtomo import mapped
 from uvtomo.arrays import BoolArray, FloatArray
-from uvtomo.preprocess.columns import FEW_VIEWS, find_bad_columns
+from uvtomo.preprocess.columns import find_bad_columns
 from uvtomo.preprocess.exposure import Exposure
 from uvtomo.preprocess.gaps import fill_gaps, quantiles
 from uvtomo.preprocess.spots import remove_spots, spot_thresholds
@@ -26,16 +26,17 @@ class Faults:
 
     dead: BoolArray
     stripes: FloatArray
-    thresholds: FloatArray | None  # For spots.
+    thresholds: FloatArray | None  # For spots, unless the row is known to have none.
 
 
-def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) -> NDArray[Any]:
+def repair_row(
+    counts: NDArray[Any], exposure: Exposure, faults: Faults, tally: Counter[str]
+) -> NDArray[Any]:
     """Return the line integrals of ``(views, width)``: ``counts`` itself if nothing changes.
 
     ``tally`` gains the number of faults of each kind. Work goes block by block, so a mapped
     input that needs no change is never copied.
     """
-    faults = _learn_faults(mapped.load(mapped.spread(counts, SAMPLE_VIEWS)), exposure)
     tally["dead"] += int(faults.dead.sum())
     tally["stripes"] += int(np.count_nonzero(faults.stripes))
     converts = exposure.beam is not None or np.any(exposure.dark)
@@ -60,8 +61,9 @@ def repair_row(counts: NDArray[Any], exposure: Exposure, tally: Counter[str]) ->
     return counts if repaired is None else repaired
 
 
-def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
-    views = exposure.line_integrals(sample)
+def learn_faults(counts: NDArray[Any], exposure: Exposure, few_views: int) -> Faults:
+    """Examine a sample of ``(views, width)``. What is usual for a column comes from fewer still."""
+    views = exposure.line_integrals(mapped.load(mapped.spread(counts, SAMPLE_VIEWS)))
     width = views.shape[1]
     missing = ~np.isfinite(views)
     dead = missing.mean(axis=0) > DEAD
@@ -69,14 +71,16 @@ def _learn_faults(sample: NDArray[Any], exposure: Exposure) -> Faults:
     span = float(np.median(np.ptp(views, axis=1)))
     if span == 0 or width < MIN_WIDTH:
         return Faults(dead, np.zeros(width), None)
-    low, high = quantiles(mapped.spread(views, FEW_VIEWS // 2).ravel(), [0.01, 0.99])
+    low, high = quantiles(mapped.spread(views, few_views // 2).ravel(), [0.01, 0.99])
     span = min(span, float(high - low) or span)  # Each estimate alone can be blown up by a fault.
     views = (views / span).astype(np.float32)  # The finders take a range of about 1.
-    dead |= find_bad_columns(views)
+    dead |= find_bad_columns(views, few_views)
     fill_gaps(views, np.broadcast_to(dead, views.shape))
-    thresholds = spot_thresholds(mapped.spread(views, FEW_VIEWS))
-    remove_spots(views, thresholds)
+    thresholds = spot_thresholds(mapped.spread(views, few_views))
+    spots = remove_spots(views, thresholds)
     stripes = np.where(dead, 0, find_stripes(views))
     if stripes.any():
-        thresholds = spot_thresholds(mapped.spread(views, FEW_VIEWS) - stripes)
+        thresholds = spot_thresholds(mapped.spread(views, few_views) - stripes)
+    elif not spots and len(views) == len(counts):
+        return Faults(dead, stripes, None)
     return Faults(dead, stripes * span, thresholds * span)

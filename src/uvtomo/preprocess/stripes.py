@@ -58,9 +58,8 @@ def find_stripes(views: FloatArray) -> FloatArray:
 def _group_means(views: FloatArray) -> FloatArray:
     """Average the views in groups that look alike, and so cover different ranges of angle."""
     width = views.shape[1]
-    coarse = np.add.reduceat(views, np.arange(0, width, width // COARSE_WIDTH), axis=1).astype(
-        np.float64
-    )
+    bins = np.arange(width) // (width // COARSE_WIDTH)
+    coarse = (views @ (bins[:, None] == np.arange(bins[-1] + 1)).astype(views.dtype)).astype(float)
     coarse -= coarse.mean(axis=0)
     axes = np.linalg.eigh(coarse.T @ coarse)[1][:, -2:]
     axes *= np.sign(axes[np.abs(axes).argmax(axis=0), [0, 1]])

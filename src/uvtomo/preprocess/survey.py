@@ -10,6 +10,7 @@ from uvtomo.arrays import BoolArray, IntArray, blocks
 from uvtomo.errors import InputError
 from uvtomo.model.views import GLANCE_VIEWS, Views
 from uvtomo.preprocess.background import find_background
+from uvtomo.preprocess.bands import VIEWS_FOR_A_ROW
 from uvtomo.preprocess.field import busy_columns, leaves_field, noise_levels, typical_views
 
 MIN_WIDTH = 8  # A narrower view has no moments beyond its centre of mass.
@@ -33,14 +34,27 @@ def open_views(raw: NDArray[Any], rng: np.random.Generator, used: BoolArray | No
         keys[part], peaks[part] = np.tensordot(values, probe, 2), np.abs(values).max(axis=(1, 2))
         blank[part] = (values == values[..., :1]).all(axis=(1, 2))
     if not np.isfinite(peaks).all():
-        raise InputError(
-            f"view {np.flatnonzero(~np.isfinite(peaks))[0]} holds NaN or infinite values; "
-            "uvtomo.prepare repairs a few of them"
-        )
+        raise _not_finite(np.isfinite(peaks))
     scale = 1.0 if blank.all() else float(np.median(peaks[~blank]))
     order = rng.permutation(np.argsort(keys, kind="stable"))
     views = Views(raw, scale, blank, order, order, np.ones(raw.shape[1]), (0, raw.shape[2] - 1))
     return surveyed(views, order if used is None else order[used[order]])
+
+
+def open_row(sinogram: NDArray[Any], bands: Views, used: BoolArray) -> Views:
+    """Survey one row of a stack from a few views. They come in the order of the ``bands``."""
+    if not np.isfinite(sinogram).all():
+        raise _not_finite(np.isfinite(sinogram).all(axis=1))
+    indices = bands.order[used[bands.order]][:VIEWS_FOR_A_ROW]
+    scale = float(np.median(np.abs(sinogram[indices], dtype=float).max(axis=1))) or bands.scale
+    return surveyed(replace(bands, raw=sinogram[:, None], scale=scale), indices)
+
+
+def _not_finite(finite: BoolArray) -> InputError:
+    return InputError(
+        f"view {np.flatnonzero(~finite)[0]} holds NaN or infinite values; "
+        "uvtomo.prepare repairs a few of them"
+    )
 
 
 def surveyed(views: Views, indices: IntArray) -> Views:
