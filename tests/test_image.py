@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from objects import spots, views_of
 from phantoms import disc_views
+from skimage import data
 from skimage.transform import iradon, radon
 
 import uvtomo
+from uvtomo.arrays import disc_mask
 from uvtomo.model import views as scan
 from uvtomo.scoring import relative_error
 
@@ -81,3 +83,8 @@ def test_rows_may_be_empty_and_keep_their_own_scale(rows, imaging):
     image = uvtomo.reconstruct(views[:, None] * scales, angles_rad=angles, imaging=imaging).image
     assert not image[1].any()
     assert relative_error(image[2], 3 * image[0]) < 1e-4
+
+
+def test_a_picture_that_just_fills_the_disc_is_not_taken_to_leave_the_field():
+    views, angles = views_of(data.camera()[::4, ::4] * disc_mask(128))
+    assert not uvtomo.reconstruct(views, angles_rad=angles).warnings

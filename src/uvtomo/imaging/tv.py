@@ -54,7 +54,7 @@ class Grid:
         self._laplacian = (4 * (down[:, None] + across)).astype(np.float32)
 
     def solve(self, weight: float, price: float, rounds: int, start: State | None) -> State:
-        """Go on from ``start`` by over-relaxed ADMM (Boyd et al. 2011, §3.1 and §3.4.3).
+        """Go on from ``start`` by over-relaxed ADMM (Boyd et al. 2011, §3.1).
 
         The gradient and the image each have a copy that takes their penalty. The quadratic step
         is a few preconditioned conjugate gradients.

@@ -24,7 +24,7 @@ class NormalOperator:
     """AᵀWA, where W holds one weight for each view.
 
     In a parallel beam it is a convolution, which two FFTs on a doubled grid apply exactly.
-    ``spectrum`` is that of the nearest circular convolution (T. Chan 1988), for ``rfft2``.
+    ``spectrum`` is that of the nearest circular convolution, for ``rfft2``.
     """
 
     def __init__(self, geometry: Geometry, weights: FloatArray, size: int, reach_px: float) -> None:

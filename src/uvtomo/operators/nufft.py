@@ -67,9 +67,15 @@ class Finufft:
 
         strengths = np.ascontiguousarray(values, dtype=np.complex64).ravel()
         # Threads would add their parts in the order in which they finish, so the last bits
-        # of the image would differ from run to run.
+        # of the image would differ from run to run. Points along spokes need no sorting.
         return finufft.nufft2d1(
-            _radians(u), _radians(v), strengths, (size, size), eps=tolerance(size), nthreads=1
+            _radians(u),
+            _radians(v),
+            strengths,
+            (size, size),
+            eps=tolerance(size),
+            nthreads=1,
+            spread_sort=0,
         )
 
 

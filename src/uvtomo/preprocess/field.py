@@ -113,5 +113,7 @@ def _shows_no_outline(views: FloatArray, noise: FloatArray) -> bool:
     change = np.sqrt(np.maximum(bins.var(axis=0) - chance, 0))
     usual = np.quantile(change, 0.75, axis=1, keepdims=True)
     lively = change[:, [0, -1]] > np.maximum(LIVELY * usual, np.sqrt(chance))
+    # A sample that just fills the disc is lively in the outermost bins, but not at their very edge.
+    lively &= views[..., [0, -1]].var(axis=0) - noise[:, None] ** 2 > (LIVELY * usual) ** 2
     flat = np.ptp(bins.mean(axis=0), axis=1, keepdims=True) < OUTLINE * usual
     return bool((lively & flat).all(axis=1).any())
