@@ -67,7 +67,7 @@ def test_a_faulty_scan_is_right_or_doubted(angles, ray):
 def test_a_slight_fault_stays_trusted_and_widens_the_stated_error():
     clean, faulty = (
         solve(rock_views()),
-        solve(rock_views() * (1 + 0.04 * np.sin(2 * FULL))[:, None]),
+        solve(rock_views() * (1 + 0.06 * np.sin(3 * FULL))[:, None]),
     )
     stated = [np.degrees(np.median(each.angle_std_rad)) for each in (clean, faulty)]
     assert faulty.trusted
@@ -106,8 +106,8 @@ def test_rough_angles_that_the_views_cannot_improve_are_kept(std_rad):
 
 
 def test_the_stated_quality_of_rough_angles_decides_how_far_they_move():
-    views, angles = views_of(spots(), noise=0.5, angles=FULL)
-    rough = angles + 0.03 * np.sin(2 * angles)
+    views, angles = views_of(spots(), noise=0.2, angles=FULL)
+    rough = angles + 0.04 * np.sin(angles)
     tight, loose = (
         error_deg(solve(views, initial_angles_rad=rough, initial_std_rad=std).angles_rad, rough)
         for std in (0.001, 0.1)

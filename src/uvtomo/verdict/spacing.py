@@ -7,8 +7,8 @@ import numpy as np
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.trial import Trial
 
-MAX_STD_DEG = 3.0  # A Gaussian error of this size has a median of 2°, and trust allows 3°.
-MAX_DRIFT_DEG = 2.0  # The same median, for angles that were given.
+MAX_STD_DEG = 2.65  # Right results of the tuning group seldom state over 2.4°, or wrong ones 2.8°.
+MAX_DRIFT_DEG = 2.0  # Rms, beyond chance. The true angles of the measured scans ask for less.
 HANDFUL = 25  # Fewer views can be fitted closely by wrong angles, so they must fit very tightly.
 
 

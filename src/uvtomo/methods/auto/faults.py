@@ -16,6 +16,7 @@ from uvtomo.methods.auto.nodes import pool_angles
 from uvtomo.methods.auto.search import SEARCH_DEGREE, SEARCH_VIEWS
 from uvtomo.methods.auto.warp import Equations, warp_equations
 from uvtomo.methods.auto.window import Window
+from uvtomo.statistics import widest_gap
 
 KINDS = ("shift", "size", "gain", "tilt", "blur", "background", "edge")
 KIND_OF_PROFILE = np.array([0, 1, 2, 3, 4, 5, 6, 6])  # The two edges share one strength.
@@ -23,6 +24,7 @@ EDGE_DEPTH = 0.05  # Of the radius: how far in a holder or a tip that the window
 TOP_HARMONIC = 8  # Of a fault's course over the turn. Its power falls as 1 / k², like a drift's.
 ROUNDS = 30  # Of MacKay's update, which then changes the strengths by under a percent.
 REAL_CHI2 = 25.0  # 5σ. A weaker fault widens the uncertainty, but moves no angle.
+UNPAIRED_GAP_RAD = np.radians(120)  # Without opposite views, one kind passes for another.
 MEDIAN_CHI2 = 0.455  # Of one degree of freedom.
 
 
@@ -43,6 +45,11 @@ class Faults:
     scattered: dict[str, float]
     shift_px: float
 
+    @property
+    def is_real(self) -> bool:
+        """Whether any smooth fault is beyond chance."""
+        return max(self.smooth.values()) > REAL_CHI2
+
 
 def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> Faults:
     """Fit the faults of some views, beside the warp, at the given angles."""
@@ -58,9 +65,10 @@ def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> F
     coupling, mean, covariance, chi2 = _fit(warp_equations(moments, pooled, flaws), kinds)
     scattered, view_std_rad = _scatter(moments, model, angles_rad, effects)
     shifts_px = courses @ mean[kinds == 0] * window.radius
+    undone = (chi2 > REAL_CHI2) & (widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD)
     return Faults(
         degree=moments.top,
-        warp=-coupling @ (mean * (chi2 > REAL_CHI2)[kinds]),
+        warp=-coupling @ (mean * undone[kinds]),
         warp_covariance=coupling @ (covariance + np.outer(mean, mean)) @ coupling.T,
         view_std_rad=view_std_rad,
         smooth=dict(zip(KINDS, chi2.tolist(), strict=True)),

@@ -18,7 +18,7 @@ CHANCE_CHI2, MOST_CHI2 = 10.0, 500.0  # Of all the faults together. Past the sec
 HIDDEN, HIDDEN_IF_LOOSE = 0.15, 0.45
 LOOSE_GAP_RAD = np.radians(30)
 SMOOTH_CHI2 = 250.0  # A smooth fault of this χ² adds about 1 to that of a single view.
-ARC_SLACK_RAD, SHORT_ARC_FACTOR = np.radians(10), 5.0  # Each 10° short of a half turn adds 1.
+ARC_SLACK_RAD, SHORT_ARC_FACTOR = np.radians(7.5), 6.0  # Each 7.5° short of a half turn adds 1.
 
 
 def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
@@ -33,11 +33,11 @@ def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
     )
     inflation = 1 if fit.is_ideal else FLAWED_FIT**2 * inflation
     loose = overflows or gap_rad > LOOSE_GAP_RAD or not fit.moments.is_strong
-    hidden = HIDDEN_IF_LOOSE if loose else HIDDEN
+    hidden = HIDDEN_IF_LOOSE * max(step.misfit, 1) ** 0.25 if loose else HIDDEN
     unknown = hidden**2 * np.clip(shown - CHANCE_CHI2, 0, MOST_CHI2)
     # On a short arc the linear estimate is the least that a fault does.
     short = np.clip(1 + (gap_rad - np.pi) / ARC_SLACK_RAD, 1, SHORT_ARC_FACTOR)
-    known = faults.warp_covariance * (short**2 if faults.warp.any() else 1)
+    known = faults.warp_covariance * (short**2 if faults.is_real else 1)
     return (inflation + unknown) * step.warp_covariance + known
 
 
