@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from uvtomo.arrays import angle_vector
 from uvtomo.errors import InputError
+from uvtomo.methods.auto.search import is_open
 from uvtomo.model.distances import beam_at, check_distances
 from uvtomo.model.geometry import Beam, BeamKind, Geometry
 from uvtomo.model.problem import Problem
@@ -101,13 +102,17 @@ class Options:
             raise InputError(
                 f"too few views: there are {count}{blank}, and at least {fewest} are needed"
             )
+        start = self._start(len(views), views.width)
+        # A move of the axis then passes for one of the sample, whose outline is not seen.
+        loose = (known or rough) and views.overflows and is_open(start.angles_rad)
         return Problem(
             views,
-            self._start(len(views), views.width),
+            start,
             rng,
             known=known,
             rough=rough,
-            find_centre=self.centre is None,
+            find_centre=self.centre is None and not loose,
+            keeps_middle=self.centre is None and loose,
             find_shifts=bool(self.shifts),
             distribution=self._distribution(),
             ordered=bool(self.ordered),

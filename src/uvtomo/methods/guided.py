@@ -9,7 +9,7 @@ from uvtomo.methods.auto.conventions import in_expected_frame
 from uvtomo.methods.auto.evidence import Evidence
 from uvtomo.methods.auto.rough import blend
 from uvtomo.methods.auto.solver import estimate, placed
-from uvtomo.methods.auto.uncertainty import warp_covariance
+from uvtomo.methods.auto.uncertainty import MAX_STD_DEG, warp_covariance
 from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
 from uvtomo.methods.known import solve_at
 from uvtomo.model.finding import Finding
@@ -45,7 +45,8 @@ def solve_guided(problem: Problem) -> Solution[Evidence]:
         return _kept(problem, move_rad(refined_rad))
     angles_rad, std_rad = blended(wary=not fit.is_ideal)
     moved_rad, usual_rad = move_rad(angles_rad), float(np.median(std_rad[used]))
-    if moved_rad < SMALLEST_MOVE * usual_rad:
+    unsure = np.degrees(usual_rad) > MAX_STD_DEG
+    if moved_rad < (PLAIN_MOVE if unsure else SMALLEST_MOVE) * usual_rad:
         return _kept(problem, float(np.hypot(moved_rad, usual_rad)))
     if moved_rad > PLAIN_MOVE * usual_rad:
         angles_rad, std_rad = blended(wary=False)

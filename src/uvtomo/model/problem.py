@@ -30,6 +30,7 @@ class Problem:
     rough_std_rad: float | None = None
     beam_choice: str = "parallel"
     beam: Beam = PARALLEL
+    keeps_middle: bool = False  # No centre was given, but the views cannot fix one.
 
     @property
     def find_spread(self) -> bool:

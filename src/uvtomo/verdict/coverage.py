@@ -18,6 +18,13 @@ def check_field(trial: Trial) -> Iterator[Finding]:
     if trial.problem.views.overflows:
         text = "The sample leaves the field of view, so the image is less accurate near its rim."
         yield Finding("leaves-field", "warning", text)
+    if trial.problem.keeps_middle:
+        yield Finding(
+            "middle-kept",
+            "warning",
+            "An arc of views of a sample that is wider than the field does not fix the rotation "
+            "centre, so the middle column was kept. Give the centre if you know it.",
+        )
 
 
 def check_coverage(trial: Trial) -> Iterator[Finding]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from uvtomo.methods.auto.uncertainty import MAX_STD_DEG
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.trial import Trial
 
-MAX_STD_DEG = 2.65  # Right results of the tuning group seldom state over 2.4°, or wrong ones 2.8°.
 MAX_DRIFT_DEG = 2.0  # Rms, beyond chance. The true angles of the measured scans ask for less.
 HANDFUL = 25  # Fewer views can be fitted closely by wrong angles, so they must fit very tightly.
 

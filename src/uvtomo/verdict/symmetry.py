@@ -13,9 +13,11 @@ from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.moments import MIRROR, Moments
 from uvtomo.methods.auto.search import Search, from_rough
+from uvtomo.ordering.tour import TOUR_VIEWS
 
 ROTATION_SLACK = 0.07  # The share of the fit that a true symmetry may lose, to the pixel grid.
 SCORE_SLACK = 0.02  # How far short of its optimum a fit may stop, in log likelihood a view.
+COARSE_DEGREE, COARSE_SLACK = 8, 0.3  # A mirror that loses this share of so coarse a fit is false.
 FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a forbidden one.
 
 
@@ -37,7 +39,18 @@ def is_symmetric(search: Search, suspect: bool) -> bool:
     if order > 2 or suspect:
         # Empty low moments or the fold speak for it, and a false symmetry loses far more.
         needed -= ROTATION_SLACK * np.log1p(np.maximum(excess, 0)).sum() / 2
+    if order == 1 and moments.is_strong and not _mirror_comes_near(search):
+        return False
     return any(rival.score > needed for rival in _rivals(search, order))
+
+
+def _mirror_comes_near(search: Search) -> bool:
+    """Try the mirror cheaply, on the coarse shape of a few views."""
+    coarse = search.moments.take(slice(TOUR_VIEWS)).up_to(COARSE_DEGREE)
+    glance = Search(search.window, coarse, search.rng).adopt(search.angles_rad()[:TOUR_VIEWS])
+    gain = np.log(np.maximum((coarse.signal + 1) / glance.best.variance, 1)).sum() / 2
+    needed = glance.best.score - COARSE_SLACK * gain - SCORE_SLACK
+    return any(rival.score > needed for rival in _rivals(glance, 1))
 
 
 def _rotation_order(moments: Moments, excess: FloatArray) -> int:

@@ -15,7 +15,7 @@ from uvtomo.methods.auto.centre_guesses import (
     swing,
 )
 from uvtomo.methods.auto.moments import Moments
-from uvtomo.methods.auto.search import Search, reaches_noise
+from uvtomo.methods.auto.search import UNPAIRED_GAP_RAD, Search, reaches_noise
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.finding import Finding
 from uvtomo.model.problem import Problem
@@ -27,7 +27,6 @@ MARGIN, WEAK_MARGIN = 0.5, 2.0
 CONTRADICTION = 1.0  # By how much another centre must beat one that the user gave.
 FIRST_STARTS = 3  # Tried about each column, before the best one gets the rest.
 SAME_CENTRE = 1 / 400  # Of the width. The joint step closes a gap this small by itself.
-UNPAIRED_GAP_RAD = np.radians(120)  # A wrong axis can stretch a half turn well past 180°.
 SWEEP_COLUMNS, HALVINGS = 7, 2  # Together they cut the swing into 24 steps.
 SWEEP_VIEWS, SWEEP_DEGREE = 150, 16  # Enough to rank the columns; the best is fitted in full.
 BALANCED_CHI2 = 3.0  # For each odd moment of the mean view; chance gives 1.
@@ -47,7 +46,9 @@ def search_centres(problem: Problem, first: Search) -> Search:
             return Search.of(window, problem.rng, None, SWEEP_DEGREE)
         return Search.of(window, problem.rng, first.tour)
 
-    searches = [first.run(FIRST_STARTS)]
+    # A tour is a cheap start, and one that a model follows makes the others needless.
+    starts = FIRST_STARTS if first.tour is None else 1
+    searches = [first.run(starts)]
     if not _balanced(searches[0].detailed):
         guesses: list[Callable[[FloatArray], float]] = [centre_of_mirrors, centre_of_swing]
         if hints_rad is not None:
@@ -57,9 +58,13 @@ def search_centres(problem: Problem, first: Search) -> Search:
                 break
             centre = guess(views.glance)
             if all(abs(centre - _centre(tried)) > SAME_CENTRE * views.width for tried in searches):
-                searches.append(about(centre).run(FIRST_STARTS))
+                searches.append(about(centre).run(starts))
+        for search in searches:
+            if not (_best(searches).confirmed or _best(searches).decisive):
+                search.run(FIRST_STARTS)
         searches += _sweep(about, _best(searches), swing(views.glance))
-    return _best(searches)
+    best = _best(searches)
+    return best if best.confirmed else best.run(FIRST_STARTS)
 
 
 def contradicted_centre(problem: Problem, given: Search) -> Iterator[Finding]:

@@ -8,12 +8,13 @@ from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.centre_guesses import centre_of_swing
 from uvtomo.methods.auto.refine import GLANCE_STEPS, STEPS, Fit, Step, refine, refine_in_order
-from uvtomo.methods.auto.search import MAX_DETOUR, Search
+from uvtomo.methods.auto.search import MAX_DETOUR, UNPAIRED_GAP_RAD, Search
 from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
 from uvtomo.methods.auto.window import Window, window_about
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.problem import Problem
 from uvtomo.ordering.tour import TOUR_VIEWS
+from uvtomo.statistics import widest_gap
 
 DEGREES = [4, 6, 10, 16]
 NARROWEST = np.tan(np.radians(1.5))  # Measured parallel scans ask for a sixth, or for none clearly.
@@ -79,6 +80,9 @@ def fits_better(fit: Fit, plain: Fit) -> bool:
     """Say whether a fan fits, and removes most of the variance above the noise, or of the spill."""
     if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
         return False
+    seen_rad = plain.model.angles_rad[plain.model.weights >= plain.model.weights.mean() / 2]
+    if plain.window.views.overflows and widest_gap(seen_rad)[0] > UNPAIRED_GAP_RAD:
+        return False  # With neither an outline nor opposite views, a fan mimics the missing parts.
     fan, parallel = fit.step, plain.step
     ours, theirs = _typical(fan.model.variance), _typical(parallel.model.variance)
     spilt, spilt_before = _typical(fan.spill), _typical(parallel.spill)

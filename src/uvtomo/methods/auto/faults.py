@@ -13,7 +13,7 @@ from uvtomo.methods.auto import em
 from uvtomo.methods.auto.harmonics import harmonics, orders
 from uvtomo.methods.auto.moments import MomentBasis, Moments
 from uvtomo.methods.auto.nodes import pool_angles
-from uvtomo.methods.auto.search import SEARCH_DEGREE, SEARCH_VIEWS
+from uvtomo.methods.auto.search import SEARCH_DEGREE, SEARCH_VIEWS, UNPAIRED_GAP_RAD
 from uvtomo.methods.auto.warp import Equations, warp_equations
 from uvtomo.methods.auto.window import Window
 from uvtomo.statistics import widest_gap
@@ -24,7 +24,6 @@ EDGE_DEPTH = 0.05  # Of the radius: how far in a holder or a tip that the window
 TOP_HARMONIC = 8  # Of a fault's course over the turn. Its power falls as 1 / k², like a drift's.
 ROUNDS = 30  # Of MacKay's update, which then changes the strengths by under a percent.
 REAL_CHI2 = 25.0  # 5σ. A weaker fault widens the uncertainty, but moves no angle.
-UNPAIRED_GAP_RAD = np.radians(120)  # Without opposite views, one kind passes for another.
 MEDIAN_CHI2 = 0.455  # Of one degree of freedom.
 
 
@@ -65,6 +64,7 @@ def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> F
     coupling, mean, covariance, chi2 = _fit(warp_equations(moments, pooled, flaws), kinds)
     scattered, view_std_rad = _scatter(moments, model, angles_rad, effects)
     shifts_px = courses @ mean[kinds == 0] * window.radius
+    # Without opposite views, one kind passes for another, and undoing it can do harm.
     undone = (chi2 > REAL_CHI2) & (widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD)
     return Faults(
         degree=moments.top,

@@ -85,7 +85,7 @@ class Chain:
         peak = logits.max(axis=1)
         logits -= peak[:, None]
         # Without the floor, subnormal numbers would slow the products that follow.
-        odds = np.exp(np.maximum(logits, -30, out=logits), out=logits)
+        odds = np.exp(logits.clip(-30, 0, out=logits), out=logits)
         if pace_rad:
             odds, total = forward_backward(odds, pace_rad)
         else:

@@ -34,6 +34,7 @@ MAX_DETOUR = 1.2  # Right orders give about 1.
 RIVAL_LOG_ODDS = 4.0  # 50 to 1.
 FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
 OPEN_GAP_RAD = np.radians(25)  # 100 views leave so wide a gap once in 30,000 draws.
+UNPAIRED_GAP_RAD = np.radians(120)  # A wrong axis can stretch a half turn well past 180°.
 SAME_ANGLE_RAD = np.radians(10)
 
 

@@ -40,7 +40,7 @@ def estimate(problem: Problem) -> Solution[Evidence]:
     ).run()
     rough_rad, _, _, costs = em.locate(search.detailed, search.winner())
     solution = converge(search.window, rough_rad, discount(costs)[0], fit_centre, shifts)
-    given_centre = not (problem.find_centre or shifts)
+    given_centre = not (problem.find_centre or problem.keeps_middle or shifts)
     return replace(
         _without_faults(replace(solution, evidence=replace(solution.evidence, search=search))),
         findings=tuple(contradicted_centre(problem, search)) if given_centre else (),

@@ -10,6 +10,7 @@ from uvtomo.methods.auto.evidence import Evidence
 from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.statistics import widest_gap
 
+MAX_STD_DEG = 2.65  # For trust. Right results seldom state over 2.4°, or wrong ones under 2.8°.
 FLAWED_FIT = 1.5  # Times the formal error, wherever the views are weak or not ideal.
 MEASURED_FLOOR_RAD = np.radians(0.12)  # No measured scan has come out closer.
 CHANCE_CHI2, MOST_CHI2 = 10.0, 500.0  # Of all the faults together. Past the second they add none.
@@ -37,8 +38,9 @@ def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
     unknown = hidden**2 * np.clip(shown - CHANCE_CHI2, 0, MOST_CHI2)
     # On a short arc the linear estimate is the least that a fault does.
     short = np.clip(1 + (gap_rad - np.pi) / ARC_SLACK_RAD, 1, SHORT_ARC_FACTOR)
-    known = faults.warp_covariance * (short**2 if faults.is_real else 1)
-    return (inflation + unknown) * step.warp_covariance + known
+    covariance, modes = (inflation + unknown) * step.warp_covariance, slice(len(faults.warp))
+    covariance[modes, modes] += faults.warp_covariance * (short**2 if faults.is_real else 1)
+    return covariance
 
 
 def own_std_rad(evidence: Evidence, std_rad: FloatArray) -> FloatArray:
