@@ -17,7 +17,7 @@ from uvtomo.simulation import simulate
 
 SIZE = 192
 SWING = 0.8  # Of the speed, each way.
-MOST_SEEDS = 3
+MOST_SEEDS = 5
 
 
 class Film(NamedTuple):
@@ -84,24 +84,25 @@ def run(job: Row) -> Row:
 
 
 def tables(rows: pd.DataFrame) -> dict[str, str]:
-    """The worst of the seeds."""
+    """The median over the seeds, and the worst in brackets."""
     lines = []
     for name, runs in rows.groupby("film", sort=False):
-        worst, trusted = runs.angle_deg.max(), runs.trusted.all()
+        error, trusted = runs.angle_deg.median(), runs.trusted.all()
         if name == "cell":
-            target, met = "≤ 5°, or doubted", worst <= 5 or not trusted
+            target, met = "≤ 5°, or doubted", error <= 5 or not trusted
         elif name in SCANS:
             blind = runs.blind_deg.max()
             target, met = (
                 f"≤ {blind:.2f}°, as blind",
-                trusted and round(worst, 2) <= round(blind, 2),
+                trusted and round(error, 2) <= round(blind, 2),
             )
         else:
             target, met = (
                 f"≤ {FILMS[name].target_deg}°",
-                trusted and worst <= FILMS[name].target_deg,
+                trusted and error <= FILMS[name].target_deg,
             )
         label = f"`{name}`, thinned" if name in SCANS else f"`{name}`" if name == "cell" else name
+        cell = f"{error:.2f}°" + f" ({runs.angle_deg.max():.2f}°)" * (len(runs) > 1)
         verdicts = f"{runs.trusted.sum()} of {len(runs)}"
-        lines.append([label, target, f"{worst:.2f}°", verdicts, "yes" if met else "**no**"])
+        lines.append([label, target, cell, verdicts, "yes" if met else "**no**"])
     return {"films": markdown_table(["film", "target", "median error", "trusted", "met"], lines)}

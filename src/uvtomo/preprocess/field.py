@@ -11,6 +11,7 @@ NOISE_FLOOR = 1e-3  # Of the views' variation: about the error of a projector.
 ODD_DEVIATIONS = 9  # Median deviations, or 6σ, that make a view odd,
 ODD_SHARES = (0.1, 0.5, 0.7)  # if its total, roughness or contrast is also off by this share.
 SECTORS = 24  # Of 15° each: a tip at the rim stays within a few columns over one of them.
+HIDDEN_RIM = 0.4  # A sample fades over about this share of its radius, so noise hides its rim.
 EDGE_BINS = 24
 LIVELY, OUTLINE = 0.3, 8.0  # Of the usual change: that at an edge, and the height of an outline.
 # The rest were set on the measured scans of docs/accuracy.md, and are shares of the peak.
@@ -75,7 +76,10 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
 
     def last_above(level: float) -> int:
         busy = np.flatnonzero(peaks > level)
-        return min(int(busy[-1]) + 2 + radius // 100, radius) if len(busy) else radius
+        if len(busy) == 0:
+            return radius
+        hidden = HIDDEN_RIM * CHANCE_SCORE / peaks.max() * (level <= CHANCE_SCORE)
+        return min(int(busy[-1] * (1 + hidden)) + 2 + radius // 100, radius)
 
     # Measured air is never as quiet as white noise, so a flat surround sets its own threshold.
     inner, outer = (np.median(part) for part in np.array_split(peaks[-max(radius // 7, 2) :], 2))

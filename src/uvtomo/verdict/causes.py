@@ -17,8 +17,8 @@ NEGATIVE_SHARE = 0.75  # Of the views' absolute values.
 MOVED = "sample-moved", "The sample seems to have moved during the scan. Try --shifts."
 TOTALS = (
     "totals-vary",
-    "The views' totals vary, as self-absorption, a changing beam or a sample that loses mass "
-    "makes them. Correct the views for that, or give equal steps with --distribution.",
+    "The views' totals vary, or one side of them is dimmed, as by self-absorption or a changing "
+    "beam. Correct the views for that, or give equal steps with --distribution.",
 )
 OFFSET_AXIS = (
     "offset-axis",
@@ -38,8 +38,12 @@ NEGATIVE = (
 OTHER_KINDS = {
     "size": ("size-varies", "The sample seems to change size. Try a shorter part of the scan."),
     "blur": ("blur-varies", "The views differ in sharpness. Blur them alike, or try --bin."),
-    "background": ("background-varies", "The background changes between views. Check the flats."),
-}
+} | dict.fromkeys(("gain", "tilt", "background"), TOTALS)
+UNKNOWN = (
+    "no-cause",
+    "No one cause stands out. If the sample may have moved, try --shifts; if the views are in the "
+    "order of recording, try --ordered.",
+)
 
 
 def name_causes(trial: Trial, doubted: bool) -> Iterator[Finding]:
@@ -62,6 +66,8 @@ def name_causes(trial: Trial, doubted: bool) -> Iterator[Finding]:
         causes.append(TOTALS)
     elif doubted and kind in OTHER_KINDS:
         causes.append(OTHER_KINDS[kind])
+    if doubted and not causes and trial.searched and not trial.fit.step.ideal:
+        causes.append(UNKNOWN)
     yield from (Finding(code, severity, text) for code, text in causes)
 
 
