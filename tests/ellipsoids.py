@@ -17,12 +17,22 @@ def _own_frame(x, y, z, semi_axes, turn):
     return np.array(np.broadcast_arrays(flat.real, flat.imag, z)).T / semi_axes
 
 
-def exact_views(angles_rad, width, spread=0.0, rows=1, axes=None, body=BODY):
-    """(views, rows, width) in pixels. ``spread`` is the tangent of half the beam's opening."""
+def exact_views(
+    angles_rad, width, spread=0.0, rows=1, axes=None, body=BODY, lean_rad=0.0, rises=0.0, moves=0.0
+):
+    """(views, rows, width) in pixels. ``spread`` is the tangent of half the beam's opening.
+
+    The axis leans about its column in the middle row. The body ``rises`` along it, and ``moves``
+    across it.
+    """
     half = width / 2
     axes = np.broadcast_to(width // 2 if axes is None else axes, len(angles_rad))
     u = (np.arange(width) - axes[:, None, None]) / half
     v = (np.arange(rows)[:, None] - rows // 2) / half
+    if lean_rad or np.any(rises) or np.any(moves):
+        offsets = np.reshape(moves + 1j * rises, (-1, 1, 1)) / half
+        upright = (u + 1j * v) * np.exp(1j * lean_rad) - offsets
+        u, v = upright.real, upright.imag
     turn = np.exp(-1j * angles_rad)[:, None, None]
     start, along = u * turn, (u * spread + 1j) * turn
     length, total = np.sqrt(np.abs(along) ** 2 + (v * spread) ** 2).T, 0

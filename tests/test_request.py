@@ -18,6 +18,7 @@ LAYERS = [
     "operators preprocess ordering data",
     "imaging methods simulation scoring",
     "verdict options",
+    "fitting",
     "api",
     "io",
     "cli __init__ __main__",

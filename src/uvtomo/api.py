@@ -7,14 +7,13 @@ from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import threadpool_limits
 
 from uvtomo.arrays import FloatArray
+from uvtomo.fitting import fit_geometry
 from uvtomo.imaging.form import Imaging
 from uvtomo.imaging.volume import check_out, fill
-from uvtomo.methods.choice import choose_method
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.result import Result, assemble
 from uvtomo.model.stack import ArrayStack, Stack
 from uvtomo.options import Options
-from uvtomo.preprocess.bands import band_means, choose_bands
 from uvtomo.verdict.judge import judge
 
 Store: TypeAlias = Callable[[Iterator[FloatArray], Geometry], FloatArray]
@@ -24,23 +23,19 @@ def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], 
     """Reconstruct a stack. ``store`` takes the slices as they come, and returns the image."""
     # One BLAS thread keeps every sum in one order, whatever the number of cores.
     with threadpool_limits(1, "blas"):
-        announce("Surveying the views")
-        bands = choose_bands(stack)
-        problem = options.problem(band_means(stack, bands), stack.shape[1])
-
-        announce("Checking the angles" if problem.known else "Finding the angles")
-        solution = choose_method(problem, options.method)(problem)
+        fitted = fit_geometry(stack, options, announce)
+        bands, solution = fitted.bands, fitted.solution
 
         announce("Forming the image")
         imaging = Imaging(
-            stack, problem.views, bands, solution.geometry, solution.used, options.imager,
-            options.nufft,
+            bands.stack, bands.problem.views, bands.rows, solution.geometry, solution.used,
+            options.imager, options.nufft,
         )  # fmt: skip
         image = store(imaging.images(), solution.geometry)
 
-        findings = judge(problem, solution)
+        findings = judge(*fitted.as_solved)
     return assemble(
-        problem,
+        bands.problem,
         solution,
         findings,
         image=image,
@@ -90,7 +85,7 @@ def reconstruct(
         ordered: Whether the rows are in the order of recording, turning one way at any speed.
             The angles then come out unwrapped.
         centre: The column of the rotation axis, counted from 0. By default it is estimated.
-        shifts: Whether to estimate a sideways shift for each view.
+        shifts: Whether to estimate a shift for each view: across the axis, and in a stack along it.
         beam: ``"parallel"``, ``"fan"``, ``"cone"``, or ``"auto"``, which keeps a parallel beam
             unless distances are given or a fan fits clearly better.
         source_to_axis, source_to_detector, pixel_size: In any one unit. Without the distances,

@@ -54,6 +54,8 @@ class Inputs:
             source_row=quick_look.from_binned(self.source_row, self.binning),
         )
         shifts_px = result.shifts_px * self.binning
+        if result.row_shifts_px is not None:
+            result = replace(result, row_shifts_px=result.row_shifts_px * self.binning)
         return replace(result, centre=centre, shifts_px=shifts_px, beam=beam, steps=steps)
 
     def geometry_record(self, result: Result) -> dict[str, Any]:

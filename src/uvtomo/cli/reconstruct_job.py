@@ -25,6 +25,7 @@ from uvtomo.model.stack import Stack
 from uvtomo.options import METHODS, Options
 from uvtomo.preprocess.bands import choose_bands
 from uvtomo.preprocess.prepare import Preparation
+from uvtomo.preprocess.upright import upright
 from uvtomo.sampling.distributions import parse_distribution
 
 OUTPUTS = ("image.tif", "angles.csv", "summary.png", "report.json")  # The report arrives last.
@@ -161,5 +162,5 @@ def _summarise(
     bands = choose_bands(stack)
     band = bands[len(bands) // 2]
     row = band[len(band) // 2]
-    sinogram = next(stack.sinograms(range(row, row + 1)))
+    sinogram = next(upright(stack, result.geometry).sinograms(range(row, row + 1)))
     write_summary(path, source.resolve().name, sinogram, row, result, initial_rad, film)

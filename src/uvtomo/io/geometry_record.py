@@ -22,6 +22,7 @@ def geometry_record(geometry: Geometry, rows: int) -> dict[str, Any]:
         "columns": geometry.width,
         "rows": rows,
         "centre": geometry.centre,
+        "lean_deg": np.degrees(geometry.lean_rad),
         "source_row": beam.source_row_among(rows) if beam.kind == "cone" else None,
         "curvature_per_px": beam.curvature,
         "opening_deg": 2 * np.degrees(np.arctan(abs(geometry.spread))),
@@ -31,11 +32,13 @@ def geometry_record(geometry: Geometry, rows: int) -> dict[str, Any]:
         "pixel_size_at_axis": beam.voxel_size,
     }
     if len(geometry) >= MOST_LISTED_VIEWS:
-        return record | {"angles_deg": None, "shifts_px": None, "astra": None}
+        return record | dict.fromkeys(("angles_deg", "shifts_px", "row_shifts_px", "astra"))
+    row_shifts_px = geometry.row_shifts_px
     kind, vectors = astra_vectors(geometry, rows)
     return record | {
         "angles_deg": np.degrees(geometry.angles_rad).round(6),
         "shifts_px": geometry.shifts_px.round(6),
+        "row_shifts_px": None if row_shifts_px is None else row_shifts_px.round(6),
         "astra": {"type": kind, "vectors": vectors.round(7)},
     }
 
@@ -50,8 +53,13 @@ def astra_vectors(geometry: Geometry, rows: int) -> tuple[str, FloatArray]:
     cos, sin = np.cos(geometry.angles_rad), np.sin(geometry.angles_rad)
     across, along = np.array([cos, -sin, zero]), np.array([sin, cos, zero])
     up = np.array([zero, zero, zero + 1])
-    middle = across * ((geometry.width - 1) / 2 - geometry.centre - geometry.shifts_px)
-    middle += up * ((rows - 1) / 2 - beam.source_row_among(rows))
+    row_shifts_px = 0 if geometry.row_shifts_px is None else geometry.row_shifts_px
+    pivot = up * (rows // 2 - beam.source_row_among(rows) - row_shifts_px)
+    pivot -= across * geometry.shifts_px
+    cos, sin = np.cos(geometry.lean_rad), np.sin(geometry.lean_rad)
+    across, up = cos * across + sin * up, cos * up - sin * across
+    middle = pivot + across * ((geometry.width - 1) / 2 - geometry.centre)
+    middle += up * ((rows - 1) / 2 - rows // 2)
     if beam.curvature:
         source, scale = -along / beam.curvature, beam.magnification or 1
         parts = [source, source + scale * (middle - source), scale * across, scale * up]

@@ -79,6 +79,8 @@ def write_angles(
         columns["file"] = np.array([_as_text(name) for name in names], object)
     if result.shifts_px.any():
         columns["shift_px"] = result.shifts_px
+    if result.row_shifts_px is not None:
+        columns["row_shift_px"] = result.row_shifts_px
     if initial_rad is not None:
         columns["correction_deg"] = np.degrees(wrap(result.angles_rad - initial_rad))
     columns["format_version"] = np.broadcast_to(FORMAT_VERSION, count)

@@ -46,6 +46,11 @@ class Beam:
         """Give γ for columns counted from the axis."""
         return np.arctan(columns * self.curvature)
 
+    def resampled(self, factor: float) -> "Beam":
+        """Describe the same beam on columns that are ``factor`` times as wide."""
+        size = self.pixel_size and self.pixel_size * factor
+        return replace(self, curvature=self.curvature * factor, pixel_size=size)
+
 
 PARALLEL = Beam()
 
@@ -54,7 +59,10 @@ PARALLEL = Beam()
 class Geometry:
     """A detector ``width`` columns wide, its beam, and each view's angle.
 
-    In view i the rotation axis falls on column ``centre + shifts_px[i]``.
+    In view i the rotation axis falls on column ``centre + shifts_px[i]``, and slice r on row
+    r + ``row_shifts_px[i]``, if a stack has those. That is so once the view is turned upright,
+    about column ``centre`` of its middle row: on the detector itself, the axis's column grows
+    by tan ``lean_rad`` a row.
     """
 
     width: int
@@ -62,6 +70,8 @@ class Geometry:
     centre: float
     shifts_px: FloatArray
     beam: Beam = PARALLEL
+    lean_rad: float = 0.0
+    row_shifts_px: FloatArray | None = None
 
     @classmethod
     def centred(cls, width: int, angles_rad: FloatArray) -> "Geometry":
@@ -87,6 +97,12 @@ class Geometry:
     def opened(self, spread: float) -> "Geometry":
         """Give the beam another ``spread``."""
         return replace(self, beam=replace(self.beam, curvature=2 * float(spread) / self.width))
+
+    def resampled(self, factor: float, width: int) -> "Geometry":
+        """Count in ``width`` columns that are ``factor`` times as wide, about the same middle."""
+        centre = width // 2 + (self.centre - self.width // 2) / factor
+        beam, shifts_px = self.beam.resampled(factor), self.shifts_px / factor
+        return replace(self, width=width, shifts_px=shifts_px, beam=beam).about(centre)
 
     def turned(self, sign: int, offset_rad: float) -> "Geometry":
         """Describe the same scan of a turned or mirrored object. A mirror reverses the fan."""

@@ -16,6 +16,7 @@ class Problem:
 
     The flags say which parts of it are given, and which are to be found. Its beam is parallel;
     ``beam`` is the one to use if ``beam_choice`` says so, or is ``"auto"`` and the views do.
+    Each column of the views may be the mean of ``binning`` of the ``input_width`` that were given.
     """
 
     views: Views
@@ -31,6 +32,12 @@ class Problem:
     beam_choice: str = "parallel"
     beam: Beam = PARALLEL
     keeps_middle: bool = False  # No centre was given, but the views cannot fix one.
+    binning: int = 1
+    input_width: int | None = None
+
+    def in_input_pixels(self, geometry: Geometry) -> Geometry:
+        """Count a geometry of these views in the columns that the user knows."""
+        return geometry.resampled(1 / self.binning, self.input_width or geometry.width)
 
     @property
     def find_spread(self) -> bool:

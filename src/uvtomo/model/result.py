@@ -53,6 +53,10 @@ class Result:
         findings: All that the checks found; ``trusted``, ``reasons`` and ``warnings`` follow.
         beam: Its ``kind``, and its ``curvature``: 1 over the source's distance in image pixels.
         imaging: The imager that was used: ``"wiener"``, ``"fbp"``, ``"tv"`` or ``"paper"``.
+        lean_rad: The axis's lean in the detector's plane, positive if its column grows with the
+            row; zero unless it was corrected. ``centre`` is then its column in the middle row.
+        row_shifts_px: How many rows further along the axis each view showed the sample; None
+            except for a stack with ``shifts=True``.
     """
 
     image: FloatArray = field(repr=False)
@@ -72,13 +76,16 @@ class Result:
     findings: tuple[Finding, ...] = field(default=(), repr=False)
     beam: Beam = field(default=Beam(), repr=False)
     imaging: str = "wiener"
+    lean_rad: float = 0.0
+    row_shifts_px: FloatArray | None = field(default=None, repr=False)
 
     @property
     def geometry(self) -> Geometry:
         """The angles, the axis and the shifts, as the imagers take them."""
         return Geometry(
-            self.image.shape[-1], self.angles_rad, self.centre, self.shifts_px, self.beam
-        )
+            self.image.shape[-1], self.angles_rad, self.centre, self.shifts_px, self.beam,
+            self.lean_rad, self.row_shifts_px,
+        )  # fmt: skip
 
 
 def assemble(
@@ -102,6 +109,8 @@ def assemble(
         distribution=angle_histogram(geometry.angles_rad[solution.used]),
         centre=geometry.centre,
         beam=geometry.beam,
+        lean_rad=geometry.lean_rad,
+        row_shifts_px=geometry.row_shifts_px,
         findings=tuple(findings),
         **image_fields,
     )

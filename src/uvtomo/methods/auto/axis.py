@@ -76,11 +76,12 @@ def contradicted_centre(problem: Problem, given: Search) -> Iterator[Finding]:
         return
     found = search_centres(problem, given)
     if found is not given and _score(found) > _score(given) + CONTRADICTION:
+        ours, theirs = (problem.in_input_pixels(s.window.geometry).centre for s in (found, given))
         yield Finding(
             "wrong-centre",
             "doubt",
-            f"The views fit better with the rotation centre near column {_centre(found):.0f} than "
-            f"at the given {_centre(given):g}. Leave the centre out to have it estimated.",
+            f"The views fit better with the rotation centre near column {ours:.0f} than "
+            f"at the given {theirs:g}. Leave the centre out to have it estimated.",
         )
 
 

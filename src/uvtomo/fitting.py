@@ -1,0 +1,187 @@
+"""From a stack to its whole geometry: a method's solution on bands of rows, once those are upright.
+
+A method sees only bands. The lean of the axis and the shifts along it decide what the bands hold,
+so they are found here, around the method.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from uvtomo.arrays import FloatArray
+from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.binning import binned, unbinned
+from uvtomo.methods.choice import choose_method
+from uvtomo.methods.lean import FEWEST_BANDS, measure_lean
+from uvtomo.model.finding import Finding
+from uvtomo.model.geometry import Beam, Geometry
+from uvtomo.model.problem import Problem
+from uvtomo.model.solution import Solution
+from uvtomo.model.stack import Stack
+from uvtomo.options import Options
+from uvtomo.preprocess.bands import bands_near, choose_bands, read_bands
+from uvtomo.preprocess.row_shifts import find_row_shifts
+from uvtomo.preprocess.upright import seen_rows, upright
+
+SIGNIFICANCE = 4.0  # Standard deviations of the lean, as for the centre.
+SMALLEST_MOVE_PX = 0.05  # At the detector's corners. Interpolation errs by about as much.
+STEEPEST_RAD = math.radians(20)  # Past this the bands cross the axis too obliquely to measure it.
+LEAN_STEPS = 10  # At most, between two solutions. A simulated lean of 8° settles in six.
+LEAST_GAIN = 0.5  # A step is at most doubled, so that it cannot overshoot by more than it gains.
+SOLUTIONS = 3  # At most. The first may have poor angles, if the lean is steep.
+NO_ROW_SHIFTS = Finding(
+    "no-row-shifts",
+    "note",
+    "Too little marks the sample's height in the views, so they were not shifted along the axis.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Some ``rows`` of a ``stack`` that ``pose`` has made upright, and the problem of their means.
+
+    Only the pose's lean, its row shifts and the centre that it turns about have any meaning.
+    """
+
+    pose: Geometry
+    stack: Stack
+    rows: list[range]
+    problem: Problem
+    slopes: FloatArray | None
+
+    @classmethod
+    def of(cls, source: Stack, options: Options, pose: Geometry) -> "Bands":
+        """Spread the bands over the sample."""
+        stack = upright(source, pose)
+        return cls._read(stack, options, pose, choose_bands(stack, seen_rows(pose, stack.shape[1])))
+
+    def within(self, beam: Beam, options: Options) -> "Bands":
+        """Keep to the rows in which a beam's rays stay within the slice."""
+        rows = bands_near(self.stack, self.rows, beam)
+        return self if rows is self.rows else self._read(self.stack, options, self.pose, rows)
+
+    @classmethod
+    def _read(cls, stack: Stack, options: Options, pose: Geometry, rows: list[range]) -> "Bands":
+        means, slopes = read_bands(stack, rows)
+        return cls(pose, stack, rows, options.problem(means, stack.shape[1]), slopes)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """The ``solution`` in the input's pixels, and the problem and solution that the method saw."""
+
+    bands: Bands
+    solution: Solution[Evidence]
+    as_solved: tuple[Problem, Solution[Evidence]]
+
+
+def fit_geometry(stack: Stack, options: Options, announce: Callable[[str], object]) -> Fitted:
+    """Find every view's angle and shifts, the axis and the beam."""
+    count, height, width = stack.shape
+    announce("Surveying the views")
+    pose, marked = Geometry.centred(width, np.zeros(count)), True
+    if options.shifts and height > 1:
+        shifts_px = find_row_shifts(stack)
+        marked = shifts_px is not None
+        pose = replace(pose, row_shifts_px=np.zeros(count) if shifts_px is None else shifts_px)
+    bands = Bands.of(stack, options, pose)
+
+    announce("Checking the angles" if bands.problem.known else "Finding the angles")
+    fitted = _solve(bands, options)
+    for _ in range(SOLUTIONS - 1 if options.method != "paper" else 0):
+        if (turned := _straightened(stack, options, bands, fitted.solution)) is None:
+            break
+        announce("Fitting again, with the axis upright")
+        bands, fitted = turned, _solve(turned, options)
+    if marked:
+        return fitted
+    problem, solution = fitted.as_solved
+    solution = replace(solution, findings=(*solution.findings, NO_ROW_SHIFTS))
+    return replace(fitted, as_solved=(problem, solution))
+
+
+def _solve(bands: Bands, options: Options) -> Fitted:
+    """Solve near a cone's source. One whose opening is unknown must first show itself."""
+    if not bands.problem.find_spread:
+        return _solve_on(bands.within(bands.problem.beam, options), options)
+    fitted = _solve_on(bands, options)
+    if fitted.solution.geometry.beam.kind != "cone":
+        return fitted
+    near = bands.within(fitted.solution.geometry.beam, replace(options, beam="cone"))
+    return fitted if near is bands else _solve_on(near, options)
+
+
+def _solve_on(bands: Bands, options: Options) -> Fitted:
+    problem, pose, method = bands.problem, bands.pose, options.method
+    narrow = binned(problem)
+    if callable(method) and narrow is not problem:
+        method = _on_whole_views(method, problem)
+    solved = choose_method(narrow, method)(narrow)
+    geometry = replace(
+        unbinned(solved.geometry, narrow, problem),
+        lean_rad=pose.lean_rad,
+        row_shifts_px=pose.row_shifts_px,
+    )
+    steps = (*_steps(geometry, narrow.binning), *solved.steps)
+    return Fitted(bands, replace(solved, geometry=geometry, steps=steps), (narrow, solved))
+
+
+def _on_whole_views(method: Callable[..., Any], problem: Problem) -> Callable[..., Any]:
+    """A user's method is promised the input's own columns."""
+    return lambda _, rng: method(np.asarray(problem.views.raw.mean(axis=1)), rng)
+
+
+def _straightened(
+    source: Stack, options: Options, bands: Bands, solution: Solution[Evidence]
+) -> Bands | None:
+    """Turn the stack until its bands share one axis, at the angles that were found.
+
+    Give None if they do already, or if no lean clearly makes them.
+    """
+    geometry, height, first_rad = solution.geometry, source.shape[1], bands.pose.lean_rad
+    least_rad = SMALLEST_MOVE_PX / (math.hypot(height, geometry.width) / 2)
+    asked_rad = moved_rad = 0.0
+    for step in range(LEAN_STEPS):
+        if bands.slopes is None or len(bands.rows) < FEWEST_BANDS:
+            return None
+        heights = np.array([np.mean(band) for band in bands.rows]) - height // 2
+        lean = measure_lean(bands.problem.views, bands.slopes, heights, geometry, solution.used)
+        if step == 0 and abs(lean.step_rad) < max(SIGNIFICANCE * lean.std_rad, least_rad):
+            return None
+        # The bands of a steep lean disagree until it is undone, so it is judged only then.
+        if abs(lean.step_rad) < max(lean.std_rad, least_rad / 2):
+            turn_rad = abs(bands.pose.lean_rad - first_rad)
+            return bands if turn_rad > max(SIGNIFICANCE * lean.doubt_rad, least_rad) else None
+        # The secant rule: a step fell short by the share of it that is asked for again.
+        gain = (asked_rad - lean.step_rad) / moved_rad if step else 1.0
+        asked_rad, moved_rad = lean.step_rad, lean.step_rad / float(np.clip(gain, LEAST_GAIN, 1))
+        pose = replace(bands.pose, lean_rad=bands.pose.lean_rad + moved_rad)
+        if abs(pose.lean_rad) > STEEPEST_RAD:
+            return None
+        geometry = geometry.about(lean.centre if options.centre is None else options.centre)
+        bands = Bands.of(source, options, _with_row_shifts(source, pose.about(geometry.centre)))
+    return None
+
+
+def _with_row_shifts(source: Stack, pose: Geometry) -> Geometry:
+    """Measure the row shifts again, since the rows' totals are alike only on an upright axis."""
+    if pose.row_shifts_px is None or not pose.row_shifts_px.any():
+        return pose
+    shifts_px = find_row_shifts(upright(source, replace(pose, row_shifts_px=None)))
+    return pose if shifts_px is None else replace(pose, row_shifts_px=shifts_px)
+
+
+def _steps(geometry: Geometry, binning: int) -> Iterator[str]:
+    if geometry.row_shifts_px is not None and geometry.row_shifts_px.any():
+        usual_px = np.median(np.abs(geometry.row_shifts_px))
+        yield f"Shifted each view along the axis, by {usual_px:.2f} px typically."
+    if geometry.lean_rad:
+        yield (
+            f"Turned the views upright: the axis leans by {math.degrees(geometry.lean_rad):.2f}° "
+            "in the detector's plane."
+        )
+    if binning > 1:
+        yield f"Found the geometry on views binned by {binning}; the image uses every column."
