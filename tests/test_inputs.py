@@ -135,6 +135,12 @@ def test_an_uneven_beam_asks_for_flats():
     assert not Preparation(COUNTS, None, None, "auto").warnings
 
 
+def test_a_beam_so_uneven_that_it_ruins_the_image_is_a_doubt():
+    bell = np.exp(-(np.linspace(-1, 1, 96) ** 2))
+    assert "--flats" in Preparation(COUNTS * bell, None, None, "transmission").doubts[0]
+    assert not Preparation(COUNTS * bell**0.05, None, None, "transmission").doubts
+
+
 @pytest.mark.parametrize("dtype", [np.int16, np.float32])
 def test_counts_less_32768(dtype):
     assert_lines((COUNTS - 32768.0).astype(dtype), said="-32768")

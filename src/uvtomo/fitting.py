@@ -161,7 +161,7 @@ def _straightened(
         pose = replace(bands.pose, lean_rad=bands.pose.lean_rad + moved_rad)
         if abs(pose.lean_rad) > STEEPEST_RAD:
             return None
-        geometry = geometry.about(lean.centre if options.centre is None else options.centre)
+        geometry = geometry.about(lean.centre) if bands.problem.find_centre else geometry
         bands = Bands.of(source, options, _with_row_shifts(source, pose.about(geometry.centre)))
     return None
 

@@ -107,7 +107,9 @@ def reconstruct(
         float | None,
         Option(metavar="X", help="Column of the rotation axis, from 0.  [default: estimated]"),
     ] = None,
-    shifts: Annotated[bool, Option("--shifts", help="Estimate a shift for each view.")] = False,
+    shifts: Annotated[
+        bool, Option("--shifts", help="Estimate each view's shift, across the axis and along it.")
+    ] = False,
     views: Annotated[
         ViewsAlong | None,
         Option(help="Views lie along the first axis, or along the last.  [default: rows]"),

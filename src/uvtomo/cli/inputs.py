@@ -33,12 +33,15 @@ class Inputs:
     detector: tuple[int, int]  # The rows that are kept, and the columns, before binning.
 
     def warned(self, result: Result, preparation: Preparation) -> Result:
-        """Add the warnings of reading and preparing to a result."""
+        """Add the warnings and doubts of reading and preparing to a result."""
         findings = (
             *(Finding("stored-values", "warning", text) for text in self.scan.warnings),
             *(Finding("calibration", "warning", text) for text in preparation.warnings),
+            *(Finding("uneven-beam", "doubt", text) for text in preparation.doubts),
             *result.findings,
         )
+        if preparation.doubts:
+            result = replace(result, trusted=False, reasons=texts(findings, "doubt"))
         return replace(result, findings=findings, warnings=texts(findings, "warning"))
 
     def unbinned(self, result: Result) -> Result:

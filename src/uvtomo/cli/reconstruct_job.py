@@ -156,7 +156,7 @@ def _summarise(
     initial_rad: FloatArray | None,
     film: bool,
 ) -> None:
-    """Draw a row in the middle of the sample."""
+    """Draw an upright row in the middle of the sample."""
     from uvtomo.io.summary import write_summary
 
     bands = choose_bands(stack)

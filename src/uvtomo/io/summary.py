@@ -66,7 +66,7 @@ def _draw_image(figure: Figure, axes: Axes, image: FloatArray, row: int) -> None
             flat = len(plane) < len(page) / FLATTEST
             side.imshow(plane, aspect="auto" if flat else "equal", **style)
             side.set(title=title, xlabel=across, ylabel="slice")
-        shown = (main := axes.inset_axes((0, 0, 0.58, 1))).imshow(page, **style)
+        shown = (main := axes.inset_axes((0, 0, 0.54, 1))).imshow(page, **style)
         main.set(title=f"Slice {row}", xlabel="column", ylabel="row")
     else:
         shown = axes.imshow(page, **style)

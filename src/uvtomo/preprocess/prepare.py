@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
 
 from uvtomo import mapped
 from uvtomo.arrays import FloatArray, blocks, real_array
@@ -30,6 +31,9 @@ VALUES = ("auto", "absorption", "transmission")
 MOST_MISSING = 0.5  # Past this share, more would be interpolated than measured.
 SAMPLE_ROWS, SAMPLE_VIEWS = 8, 512  # From which the meaning of the values is decided.
 BRIGHT_AIR = 0.4  # Of the highest values. Line integrals rarely have so high a background.
+# Of the sample's usual depth. A bell-shaped beam of 0.58 ruined the image; `tooth` without its
+# flats, whose image is still good, has 0.06.
+BRIGHTER_THAN_AIR = 0.2
 REPAIRS = {
     "dead": "Interpolated over {} dead or erratic detector pixel(s).",
     "missing": "Interpolated over {} value(s) that were NaN, infinite, fill, or no count.",
@@ -85,6 +89,7 @@ class Preparation:
         self._faults: dict[int, Faults] = {}
         self._steps: list[str] = []
         self.warnings: list[str] = []  # What may spoil the image, as sentences.
+        self.doubts: list[str] = []  # What plainly does.
         stored = self._stored_sample()
         if has_padding(np.concatenate(list(stored)).astype(np.float64)):
             self._padded = True
@@ -188,7 +193,13 @@ class Preparation:
                 f"Took the values as transmission: divided by the open beam at the borders "
                 f"({self._air:.4g}) and took the negative logarithm."
             )
-            self._converted(stored)  # It refuses values that have no logarithm.
+            lines = self._converted(stored)  # It refuses values that have no logarithm.
+            usual = ndimage.median_filter(np.median(lines, axis=(0, 1)), 5, mode="nearest")
+            if -usual.min() > BRIGHTER_THAN_AIR * usual.max() and shows_uneven_beam(middle):
+                self.doubts.append(
+                    "Part of every view is far brighter than its borders, so the beam is uneven "
+                    "and the views are not line integrals. Give frames of it with --flats."
+                )
             if self._zero and values == "auto":
                 self.warnings.append(
                     f"The values were read as counts less {-self._zero:.0f}. If they are negative "

@@ -41,6 +41,7 @@ class Upright:
 
     def __init__(self, stack: Stack, geometry: Geometry) -> None:
         self._stack, self._shear = stack, math.tan(geometry.lean_rad / 2)
+        self._rises = 0.0 if geometry.row_shifts_px is None else geometry.row_shifts_px[:, None]
         heights = _heights(geometry)
         self._below = np.floor(heights).astype(np.intp)
         self._fractions = (heights - self._below).astype(np.float32)
@@ -62,7 +63,7 @@ class Upright:
             while unread <= min(max(row + high, first), last):
                 held[unread % len(held)] = self._sheared(next(sources), unread)
                 unread += 1
-            yield self._sheared(self._between_rows(held, row), row)
+            yield self._sheared(self._between_rows(held, row), row + self._rises)
 
     def _between_rows(self, held: FloatArray, row: int) -> FloatArray:
         """Interpolate by cubic convolution (Keys 1981). Row r is held at r modulo their number."""
@@ -81,11 +82,11 @@ class Upright:
                 values[part] += weights * held.take(sources * (count * width) + places)
         return values
 
-    def _sheared(self, sinogram: NDArray[Any], row: int) -> NDArray[Any]:
+    def _sheared(self, sinogram: NDArray[Any], row: float | FloatArray) -> NDArray[Any]:
         move_px, width = self._shear * (row - self.shape[1] // 2), self.shape[2]
-        if not move_px:
+        if not np.any(move_px):
             return sinogram
-        margin = math.ceil(abs(move_px)) + RINGING_PX
+        margin = math.ceil(np.abs(move_px).max()) + RINGING_PX
         length = fft.next_fast_len(width + 2 * margin, real=True)
         padding = ((0, 0), (margin, length - width - margin))
         padded = np.pad(np.asarray(sinogram, np.float32), padding, mode="edge")
@@ -94,7 +95,9 @@ class Upright:
         columns = np.arange(length, dtype=np.float32)
         phase = np.exp(1j * TURN * move_px * fft.rfftfreq(length)).astype(np.complex64)
         moved = fft.irfft(fft.rfft(padded - slope * columns) * phase, length)
-        return (moved + slope * (columns + move_px))[:, margin : margin + width]
+        return (moved + slope * (columns + np.asarray(move_px, np.float32)))[
+            :, margin : margin + width
+        ]
 
 
 def _heights(geometry: Geometry) -> FloatArray:
