@@ -1,4 +1,4 @@
-"""The README's examples, run in order in an empty folder.
+"""The examples of the README and the docs, run in order in an empty folder.
 
 Python blocks share a namespace. Of shell blocks, the ``uvtomo`` lines are run. A block is
 skipped if ``<!-- not run -->`` stands on the line before it.
@@ -18,9 +18,14 @@ COMMAND = re.compile(r"^(?:\$ )?(?:\./run )?uvtomo (.*)", re.MULTILINE)
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", pytest.param("docs/scans.md", marks=pytest.mark.slow)]
+    ("page", "kinds"),
+    [
+        ("README.md", {"python", "command"}),
+        ("docs/examples.md", {"python"}),
+        pytest.param("docs/scans.md", {"python", "command"}, marks=pytest.mark.slow),
+    ],
 )
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, kinds, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace, ran = {}, set()
     for skipped, language, code in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
@@ -33,4 +38,4 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
                 done = subprocess.run(command, capture_output=True, text=True)
                 assert done.returncode == 0, f"uvtomo {arguments}\n{done.stdout}{done.stderr}"
                 ran.add("command")
-    assert ran == {"python", "command"}
+    assert ran == kinds
