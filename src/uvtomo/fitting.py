@@ -13,6 +13,7 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
 from uvtomo.methods.binning import binned, unbinned
 from uvtomo.methods.choice import choose_method
 from uvtomo.methods.lean import FEWEST_BANDS, measure_lean
@@ -90,17 +91,24 @@ def fit_geometry(stack: Stack, options: Options, announce: Callable[[str], objec
     bands = Bands.of(stack, options, pose)
 
     announce("Checking the angles" if bands.problem.known else "Finding the angles")
-    fitted = _solve(bands, options)
+    fitted = unturned = _solve(bands, options)
     for _ in range(SOLUTIONS - 1 if options.method != "paper" else 0):
         if (turned := _straightened(stack, options, bands, fitted.solution)) is None:
             break
         announce("Fitting again, with the axis upright")
         bands, fitted = turned, _solve(turned, options)
+    if fitted is not unturned and _misfits(fitted.solution):
+        fitted = unturned  # The lean rests on a model that these views do not follow.
     if marked:
         return fitted
     problem, solution = fitted.as_solved
     solution = replace(solution, findings=(*solution.findings, NO_ROW_SHIFTS))
     return replace(fitted, as_solved=(problem, solution))
+
+
+def _misfits(solution: Solution[Evidence]) -> bool:
+    fit = solution.evidence.fit
+    return unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED
 
 
 def _solve(bands: Bands, options: Options) -> Fitted:
