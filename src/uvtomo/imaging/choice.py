@@ -54,7 +54,7 @@ def choose_imager(row: Row, imaging: str, nufft: str) -> Choice:
         f"Formed the image by total variation (tv){why}; held-out views set its weight to "
         f"{trial.weight:.2g}{mixed}."
     )
-    return Choice(tv, step, tv.form(row, trial.state))
+    return Choice(tv, step, tv.form(row, trial.state, denoised))
 
 
 def _wiener(row: Row, denoised: Denoised, clips: bool | None, nufft: str, why: str) -> Choice:

@@ -10,7 +10,7 @@ from uvtomo.imaging.clipping import clip
 from uvtomo.imaging.fbp import filtered_backprojection
 from uvtomo.imaging.row import Row
 from uvtomo.imaging.tv import Pyramid, State
-from uvtomo.imaging.wiener import denoise
+from uvtomo.imaging.wiener import Denoised, denoise
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,9 @@ class Wiener:
     def form(self, row: Row) -> Slice:
         return Slice.of(row, *self.image(row), self.clips)
 
-    def image(self, row: Row) -> tuple[FloatArray, float]:
+    def image(self, row: Row, denoised: Denoised | None = None) -> tuple[FloatArray, float]:
         """Give the image in the units of the row's views, and its resolution."""
-        denoised = denoise(row)
+        denoised = denoised or denoise(row)
         size = row.views.width
         image = filtered_backprojection(denoised.sinogram, row.coverage, size, self.nufft)
         image = clip(image, denoised.error_power) if self.clips else image
@@ -74,11 +74,14 @@ class TotalVariation:
     resolution_px: float
     nufft: str
 
-    def form(self, row: Row, start: State | None = None) -> Slice:
+    def form(self, row: Row, start: State | None = None, denoised: Denoised | None = None) -> Slice:
+        """Form a row's image, going on from what the choice has computed, if anything."""
         pyramid = Pyramid(row, row.sinogram())
         image = pyramid.image(pyramid.solve(self.weight, self.price, start))
         if self.share:
-            image += self.share * (Wiener(self.price > 0, self.nufft).image(row)[0] - image)
+            image += self.share * (
+                Wiener(self.price > 0, self.nufft).image(row, denoised)[0] - image
+            )
         return Slice.of(row, image, self.resolution_px, self.price > 0)
 
 

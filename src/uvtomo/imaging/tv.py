@@ -17,7 +17,7 @@ from uvtomo.preprocess.field import noise_levels
 # μ. A missing wedge pulls on the image with less force than this, and a real dip with more.
 NEGATIVE_PRICE = 1.0
 COARSEST_PX = 48  # The least width of the first grid.
-ROUNDS = (12, 25, 60)  # On the finest grid, the next, and any other. More gain 3% of E, or less,
+ROUNDS = (12, 25, 25)  # On the finest grid, the next, and any other. More gain 3% of E, or less,
 WEDGE_ROUNDS = (12, 50, 150)  # except across a wedge, which fills slowly.
 RETRY_ROUNDS = 8  # From the solution for a nearby weight, or for most of the views.
 # ADMM's own settings decide how fast it converges, and not to what.
