@@ -174,7 +174,7 @@ def test_astra_reconstructs_the_walnut_from_the_report(astra, uvtomo, shared_dat
     views = np.asarray(Image.open(shared_data / "scans/walnut.png").convert("F")).T
     views = views[np.random.default_rng(0).permutation(len(views))]
     np.save(tmp_path / "walnut.npy", views)
-    flags = "--source-to-axis 110 --source-to-detector 300 --pixel-size 0.35"
+    flags = "--source-to-axis 110 --source-to-detector 300 --pixel-size 0.35 --imaging wiener"
     assert uvtomo(f"reconstruct {tmp_path}/walnut.npy -o {tmp_path}/out {flags}")[0] == 0
     geometry = json.loads((tmp_path / "out/report.json").read_text())["geometry"]
     projector = astra_projector(astra, *geometry["astra"].values(), geometry["columns"], 328)
