@@ -1,25 +1,29 @@
 """summary.png: one page from which to judge a reconstruction."""
 
 import textwrap
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MultipleLocator
 from numpy.typing import NDArray
+from PIL import Image, ImageDraw
 
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, disc_mask, wrap
+from uvtomo.io.canvas import TEXT_PX, TITLE_PX, Box, Panel, Span, font, padded, write
 from uvtomo.mapped import load, spread
 from uvtomo.model.result import Result
 from uvtomo.statistics import circular_gaps
 
 MOST_VIEWS = 1000  # Drawn in a sinogram; more would not show.
 MOST_POINTS = 5000
-FLATTEST = 4  # A volume with a greater ratio of width to height is drawn stretched.
-BLUE, ORANGE, NO_VIEWS = "#0072B2", "#D55E00", "#CFE6F5"
+MOST_LINES, LINE_LENGTH = 13, 80  # Of the verdict.
+BLUE, ORANGE, GREY, NO_VIEWS = "#0072B2", "#D55E00", "#B3B3B3", "#CFE6F5"
+PAGE = 1500, 900
+GIVEN, SORTED = (80, 55, 320, 480), (480, 55, 320, 480)
+HISTOGRAM, DETAIL = (80, 620, 320, 225), (480, 620, 320, 225)
+IMAGE, SCALE = (885, 55, 480, 480), (1465, 55, 20, 480)
+SLICE, PLANES = (875, 55, 290, 290), ((1230, 55, 150, 195), (1230, 340, 150, 195))
+VERDICT = 835, 605
 
 
 def write_summary(
@@ -32,67 +36,59 @@ def write_summary(
     film: bool,
 ) -> None:
     """Draw a ``row`` of the views as given and sorted, the image, the angles and the verdict."""
-    figure = Figure(figsize=(15, 9), dpi=100, layout="constrained")
-    axes = figure.subplot_mosaic(
-        [["given", "sorted", "image", "image"], ["histogram", "detail", "verdict", "verdict"]],
-        height_ratios=[2, 1],
-        width_ratios=[1, 1, 0.8, 0.8],
-    )
-    figure.suptitle(title.encode(errors="replace").decode(), parse_math=False)
-    _draw_sinograms(axes["given"], axes["sorted"], sinogram, result)
-    _draw_image(figure, axes["image"], result.image, row)
-    _draw_histogram(axes["histogram"], result)
-    _draw_detail(axes["detail"], result, initial_rad, film)
-    _draw_verdict(axes["verdict"], result)
-    with warnings.catch_warnings(action="ignore"):  # A file name may use glyphs the font lacks.
-        figure.savefig(path, format="png")
+    page = Image.new("RGB", PAGE, "white")
+    name = " ".join(title.encode(errors="replace").decode().split())
+    write(page, (PAGE[0] / 2, 5), name, "ma", TITLE_PX)
+    _draw_sinograms(page, sinogram, result)
+    _draw_image(page, result.image, row)
+    _draw_histogram(page, result)
+    _draw_detail(page, result, initial_rad, film)
+    _draw_verdict(page, result)
+    page.save(path, "png", compress_level=1)
 
 
-def _draw_image(figure: Figure, axes: Axes, image: FloatArray, row: int) -> None:
+def _show(page: Image.Image, box: Box, values: NDArray[Any], levels: Span) -> Panel:
+    """Draw an array, with its first row at the top."""
+    rows, columns = values.shape
+    panel = Panel(page, box, (-0.5, columns - 0.5), (rows - 0.5, -0.5))
+    panel.picture(values, levels)
+    return panel
+
+
+def _draw_image(page: Image.Image, image: FloatArray, row: int) -> None:
     """Draw the image, or three planes of a volume that cross at the middle of a slice's mass."""
-    page = np.asarray(image[row] if image.ndim == 3 else image)
-    low, high = np.quantile(page[disc_mask(len(page))], [0.001, 0.9995])
-    style: dict[str, Any] = {"cmap": "gray", "vmin": low, "vmax": high}
+    plane = np.asarray(image[row] if image.ndim == 3 else image)
+    low, high = np.quantile(plane[disc_mask(len(plane))], [0.001, 0.9995]).tolist()
+    levels = low, high if high > low else low + max(abs(low), 1)
     if image.ndim == 3:
-        bright = np.nonzero(page >= (low + high) / 2)
-        y, x = (int(np.median(side)) if len(side) else len(page) // 2 for side in bright)
-        axes.set_axis_off()
-        planes = (
-            (load(image[:, y]), f"Row {y}", "column"),
-            (load(image[:, :, x]), f"Column {x}", "row"),
-        )
-        for (plane, title, across), bottom in zip(planes, (0.56, 0.02), strict=True):
-            side = axes.inset_axes((0.68, bottom, 0.32, 0.42))
-            flat = len(plane) < len(page) / FLATTEST
-            side.imshow(plane, aspect="auto" if flat else "equal", **style)
-            side.set(title=title, xlabel=across, ylabel="slice")
-        shown = (main := axes.inset_axes((0, 0, 0.54, 1))).imshow(page, **style)
-        main.set(title=f"Slice {row}", xlabel="column", ylabel="row")
+        bright = np.nonzero(plane >= (low + high) / 2)
+        y, x = (int(np.median(side)) if len(side) else len(plane) // 2 for side in bright)
+        _show(page, SLICE, plane, levels).frame(f"Slice {row}", "column", "row")
+        _show(page, PLANES[0], load(image[:, y]), levels).frame(f"Row {y}", "column", "slice")
+        _show(page, PLANES[1], load(image[:, :, x]), levels).frame(f"Column {x}", "row", "slice")
     else:
-        shown = axes.imshow(page, **style)
-        axes.set(title="Image", xlabel="column", ylabel="row")
-    figure.colorbar(shown, ax=axes, label="line integral per pixel")
+        _show(page, IMAGE, plane, levels).frame("Image", "column", "row")
+    scale = Panel(page, SCALE, (0, 1), levels)
+    scale.picture(np.linspace(1, 0, 256)[:, None], (0, 1))
+    scale.frame("", "", "line integral per pixel")
 
 
-def _draw_sinograms(given: Axes, ordered: Axes, sinogram: NDArray[Any], result: Result) -> None:
+def _draw_sinograms(page: Image.Image, sinogram: NDArray[Any], result: Result) -> None:
     count, width = sinogram.shape
     views = np.array(spread(sinogram, MOST_VIEWS), np.float64)
-    low, high = np.quantile(views, [0.002, 0.998])
-    style: dict[str, Any] = {"cmap": "gray", "aspect": "auto", "vmin": low, "vmax": high}
-    given.imshow(views, extent=(-0.5, width - 0.5, count - 0.5, -0.5), **style)
-    given.set(title="Views as given (prepared)", xlabel="detector column", ylabel="view")
+    levels, across = tuple(np.quantile(views, [0.002, 0.998])), (-0.5, width - 0.5)
+    given = Panel(page, GIVEN, across, (count - 0.5, -0.5))
+    given.picture(views, levels)
+    given.frame("Views as given (prepared)", "detector column", "view")
 
     grid_rad, nearest, covered = _nearest_views(result)
     columns = np.arange(width) + np.rint(result.shifts_px[nearest, None]).astype(int)
     unshifted = np.take_along_axis(sinogram[nearest], columns.clip(0, width - 1), axis=1)
-    resampled = np.where(covered[:, None], unshifted.astype(np.float64), np.nan)
-    ordered.set_facecolor(NO_VIEWS)
     first_deg, last_deg = np.degrees(grid_rad[[0, -1]])
-    ordered.imshow(resampled, extent=(-0.5, width - 0.5, last_deg, first_deg), **style)
-    ordered.yaxis.set_major_locator(MultipleLocator(45))
-    ordered.yaxis.set_major_formatter(lambda angle, _: f"{angle % 360:.0f}")
-    ordered.axvline(result.centre, color=ORANGE, linewidth=0.8, linestyle="--")
-    ordered.set(title="Views sorted by angle", xlabel="detector column", ylabel="angle (°)")
+    ordered = Panel(page, SORTED, across, (last_deg, first_deg))
+    ordered.picture(np.where(covered[:, None], unshifted, np.nan), levels, NO_VIEWS)
+    ordered.line((result.centre, first_deg), (result.centre, last_deg), ORANGE)
+    ordered.frame("Views sorted by angle", "detector column", "angle (°)", turning="y")
 
 
 def _nearest_views(result: Result) -> tuple[FloatArray, IntArray, BoolArray]:
@@ -110,43 +106,50 @@ def _nearest_views(result: Result) -> tuple[FloatArray, IntArray, BoolArray]:
     return grid_rad, used[ranks], near
 
 
-def _draw_histogram(axes: Axes, result: Result) -> None:
-    angles_deg = np.degrees(result.angles_rad[result.used]) % 360
-    counts, edges = np.histogram(angles_deg, 36, (0, 360))
-    axes.stairs(counts, edges, fill=True, color=BLUE)
-    axes.set(title="Angles", xlabel="angle (°)", ylabel="views per 10°", xlim=(0, 360))
-    axes.set_xticks(range(0, 361, 90))
+def _draw_histogram(page: Image.Image, result: Result) -> None:
+    counts, edges = np.histogram(np.degrees(result.angles_rad[result.used]) % 360, 36, (0, 360))
+    panel = Panel(page, HISTOGRAM, (0, 360), (0, padded(counts)[1]))
+    panel.bars(edges, counts, BLUE)
+    panel.frame("Angles", "angle (°)", "views per 10°", turning="x")
 
 
-def _draw_detail(axes: Axes, result: Result, initial_rad: FloatArray | None, film: bool) -> None:
+def _draw_detail(
+    page: Image.Image, result: Result, initial_rad: FloatArray | None, film: bool
+) -> None:
     """Plot a film's angles, or the correction to initial ones, or each angle's uncertainty."""
     x: NDArray[Any]
     views = spread(np.flatnonzero(result.used), MOST_POINTS)
     angles_rad = result.angles_rad[views]
     if film:
         x, y = views, angles_rad
-        axes.set(title="Angle against time", xlabel="view", ylabel="angle (°)")
+        labels = "Angle against time", "view", "angle (°)"
     elif initial_rad is None:
         x, y = np.degrees(angles_rad % TURN), result.angle_std_rad[views]
-        axes.set(title="Uncertainty", xlabel="angle (°)", ylabel="standard deviation (°)")
+        labels = "Uncertainty", "angle (°)", "standard deviation (°)"
     else:
         x, y = np.degrees(initial_rad[views]), wrap(angles_rad - initial_rad[views])
-        axes.set(title="Correction", xlabel="initial angle (°)", ylabel="refined less initial (°)")
-    axes.axhline(0, color="0.7", linewidth=0.8)
-    axes.plot(x, np.degrees(y), ".", color=BLUE, markersize=3)
+        labels = "Correction", "initial angle (°)", "refined less initial (°)"
+    y = np.degrees(y).round(6)
+    panel = Panel(page, DETAIL, padded(x), padded(y))
+    panel.line((panel.x[0], 0), (panel.x[1], 0), GREY)
+    panel.dots(x, y, BLUE)
+    panel.frame(*labels)
 
 
-def _draw_verdict(axes: Axes, result: Result) -> None:
-    axes.set_axis_off()
+def _draw_verdict(page: Image.Image, result: Result) -> None:
+    draw, (left, top) = ImageDraw.Draw(page), VERDICT
     word, colour = ("Trusted", BLUE) if result.trusted else ("Doubtful", ORANGE)
-    axes.text(0, 1, word, color=colour, size=18, weight="bold", va="top")
+    draw.text((left, top), word, colour, font(25, bold=True))
     facts = (
         f"{np.count_nonzero(result.used):,} of {len(result.used):,} views used. Rotation centre at "
-        f"column {result.centre:.1f} (dashed). Resolution {result.resolution_px:.1f} px."
+        f"column {result.centre:.1f} (orange). Resolution {result.resolution_px:.1f} px."
     )
     sentences = [facts, *result.reasons, *(f"Warning: {text}" for text in result.warnings)]
-    lines = [line for text in sentences for line in textwrap.wrap(text, 90, subsequent_indent="  ")]
-    if len(lines) > 12:
-        lines[11:] = ["The rest is in report.json."]
-    text = axes.text(0, 0.85, "\n".join(lines), size=10, va="top", parse_math=False)
-    text.set_in_layout(False)
+    lines = [
+        line
+        for text in sentences
+        for line in textwrap.wrap(text, LINE_LENGTH, subsequent_indent="  ")
+    ]
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES - 1 :] = ["The rest is in report.json."]
+    draw.multiline_text((left, top + 40), "\n".join(lines), "black", font(TEXT_PX), spacing=5)
