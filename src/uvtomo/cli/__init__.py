@@ -1,5 +1,6 @@
 """The ``uvtomo`` command: its options and exit codes. The work is imported only when it is due."""
 
+import gc
 import io
 import signal
 import sys
@@ -13,6 +14,9 @@ from typer import Argument, Option
 from uvtomo.errors import InputError
 
 FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
+OBJECTS_PER_COLLECTION = (
+    100_000  # Python's default has it search the heap again and again at start-up.
+)
 FRAMES = "a file, folder, pattern, dataset, FILE:DATASET, number, or 'none'."
 
 ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
@@ -224,6 +228,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if isinstance(sys.stdout, io.TextIOWrapper):  # File names can hold any bytes.
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     try:
         app(prog_name="uvtomo")
     except InputError as error:

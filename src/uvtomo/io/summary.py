@@ -23,6 +23,7 @@ GIVEN, SORTED = (80, 55, 320, 480), (480, 55, 320, 480)
 HISTOGRAM, DETAIL = (80, 620, 320, 225), (480, 620, 320, 225)
 IMAGE, SCALE = (885, 55, 480, 480), (1465, 55, 20, 480)
 SLICE, PLANES = (875, 55, 290, 290), ((1230, 55, 150, 195), (1230, 340, 150, 195))
+SLIVER_PX = 70
 VERDICT = 835, 605
 
 
@@ -55,6 +56,13 @@ def _show(page: Image.Image, box: Box, values: NDArray[Any], levels: Span) -> Pa
     return panel
 
 
+def _fitted(box: Box, shape: tuple[int, ...]) -> Box:
+    """Shrink a box to an array's proportions, short of leaving a sliver."""
+    left, top, width, height = box
+    zoom = min(height / shape[0], width / shape[1])
+    return left, top, max(int(zoom * shape[1]), SLIVER_PX), max(int(zoom * shape[0]), SLIVER_PX)
+
+
 def _draw_image(page: Image.Image, image: FloatArray, row: int) -> None:
     """Draw the image, or three planes of a volume that cross at the middle of a slice's mass."""
     plane = np.asarray(image[row] if image.ndim == 3 else image)
@@ -64,8 +72,9 @@ def _draw_image(page: Image.Image, image: FloatArray, row: int) -> None:
         bright = np.nonzero(plane >= (low + high) / 2)
         y, x = (int(np.median(side)) if len(side) else len(plane) // 2 for side in bright)
         _show(page, SLICE, plane, levels).frame(f"Slice {row}", "column", "row")
-        _show(page, PLANES[0], load(image[:, y]), levels).frame(f"Row {y}", "column", "slice")
-        _show(page, PLANES[1], load(image[:, :, x]), levels).frame(f"Column {x}", "row", "slice")
+        upper, lower = (_fitted(box, image.shape[:2]) for box in PLANES)
+        _show(page, upper, load(image[:, y]), levels).frame(f"Row {y}", "column", "slice")
+        _show(page, lower, load(image[:, :, x]), levels).frame(f"Column {x}", "row", "slice")
     else:
         _show(page, IMAGE, plane, levels).frame("Image", "column", "row")
     scale = Panel(page, SCALE, (0, 1), levels)
@@ -141,10 +150,11 @@ def _draw_verdict(page: Image.Image, result: Result) -> None:
     word, colour = ("Trusted", BLUE) if result.trusted else ("Doubtful", ORANGE)
     draw.text((left, top), word, colour, font(25, bold=True))
     facts = (
-        f"{np.count_nonzero(result.used):,} of {len(result.used):,} views used. Rotation centre at "
-        f"column {result.centre:.1f} (orange). Resolution {result.resolution_px:.1f} px."
+        f"{np.count_nonzero(result.used):,} of {len(result.used):,} views used.",
+        f"Rotation centre at column {result.centre:.1f} (orange). "
+        f"Resolution {result.resolution_px:.1f} px.",
     )
-    sentences = [facts, *result.reasons, *(f"Warning: {text}" for text in result.warnings)]
+    sentences = [*facts, *result.reasons, *(f"Warning: {text}" for text in result.warnings)]
     lines = [
         line
         for text in sentences

@@ -40,7 +40,8 @@ def _round(
     shifts: bool,
 ) -> Solution[Evidence]:
     for degree in degrees[-1:] if window.geometry.beam.diverges else degrees:
-        fit = refine_in_best_window(window, angles_rad, weights, degree, find_centre)
+        windows = window.tightened(angles_rad, weights)[: None if degree == degrees[-1] else 1]
+        fit = refine_in_best_window(windows, angles_rad, weights, degree, find_centre)
         window = fit.window
         angles_rad, _, _, costs = em.locate(fit.moments, fit.model)
         weights = discount(costs)[0]

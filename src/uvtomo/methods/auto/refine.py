@@ -210,10 +210,14 @@ def refine_in_order(
 
 
 def refine_in_best_window(
-    window: Window, angles_rad: FloatArray, weights: FloatArray, degree: int, find_centre: bool
+    windows: list[Window],
+    angles_rad: FloatArray,
+    weights: FloatArray,
+    degree: int,
+    find_centre: bool,
 ) -> Fit:
     """Use the tightest window, unless a wider one removes its misfit."""
-    tightest, *wider = window.tightened(angles_rad, weights)
+    tightest, *wider = windows
     best = first = refine(tightest, angles_rad, weights, degree, find_centre)
     for other in wider:
         if best.step.misfit < MAX_MISFIT:

@@ -1,0 +1,99 @@
+"""The inputs of ``benchmarks.commands``, and its jobs in the library. Each prints JSON.
+
+It uses only what the first release offers, wherever it is timed beside that.
+
+python -m benchmarks.command_inputs stack FOLDER VIEWS ROWS WIDTH
+python -m benchmarks.command_inputs doubts FOLDER
+python -m benchmarks.command_inputs blind FILE
+python -m benchmarks.command_inputs slices FOLDER
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import uvtomo
+
+NOISE = 0.02  # Of the mean view.
+DOUBTFUL = ("pure noise", "heavy noise", "self-absorption", "jitter", "two objects")
+
+
+def make_stack(folder: Path, count: int, rows: int, width: int) -> dict[str, float]:
+    """Write a half turn of a rod whose section changes from one rock to another along its axis."""
+    from scripts.harness.rays import draw_object
+
+    rng, angles_rad = np.random.default_rng(0), np.pi * np.arange(count) / count
+    ends = [
+        uvtomo.project(np.pad(draw_object("rock", 3 * width // 8, rng), width // 8), angles_rad)
+        for _ in range(2)
+    ]
+    folder.mkdir()
+    np.savetxt(folder / "angles.txt", np.degrees(angles_rad))
+    views = np.lib.format.open_memmap(folder / "views.npy", "w+", np.float32, (count, rows, width))
+    shares, sigma = np.linspace(0, 1, rows, dtype=np.float32)[:, None], NOISE * ends[0].mean()
+    for view, first, last in zip(views, *ends, strict=True):
+        view[:] = (
+            first + shares * (last - first) + sigma * rng.standard_normal(view.shape, np.float32)
+        )
+    return {"input_mb": views.nbytes / 1e6}
+
+
+def make_doubts(folder: Path) -> dict[str, float]:
+    """Write 200 views of 96 samples with each of some gross faults."""
+    from scripts.harness.rays import draw_object, march
+
+    rng = np.random.default_rng(0)
+    angles_rad, rock = rng.uniform(0, 2 * np.pi, 200), draw_object("rock", 96, rng)
+    clean = march(rock, angles_rad, 38.0)
+    other = march(draw_object("rock", 96, rng), angles_rad, 38.0)
+    faulty = (
+        rng.normal(size=clean.shape),
+        clean + rng.normal(0, clean.mean(), clean.shape),
+        march(rock, angles_rad, 38.0, loss=3),
+        march(rock, angles_rad, 38.0, shifts_px=rng.normal(0, 3, 200)),
+        np.where(np.arange(200)[:, None] < 100, clean, other * clean.mean() / other.mean()),
+    )
+    for name, views in zip(DOUBTFUL, faulty, strict=True):
+        np.save(folder / f"{name}.npy", views + rng.normal(0, NOISE * clean.mean(), clean.shape))
+    return {}
+
+
+def fastest_s(job: Callable[[], object], runs: int = 3) -> float:
+    """Give the CPU time of the fastest run, which leaves out imports and compilation."""
+    times = []
+    for _ in range(runs):
+        started = time.process_time()
+        job()
+        times.append(time.process_time() - started)
+    return min(times)
+
+
+def time_slices(folder: Path) -> dict[str, float]:
+    """Give the CPU time of one slice of a stack, for us and for algotom's FBP."""
+    from benchmarks.speed_jobs import algotom
+
+    views, angles_rad = np.load(folder / "views.npy"), np.radians(np.loadtxt(folder / "angles.txt"))
+    whole_s = fastest_s(lambda: uvtomo.reconstruct(views, angles_rad=angles_rad), 1)
+    return {
+        "uvtomo": whole_s / views.shape[1],
+        "algotom": fastest_s(lambda: algotom(views[:, 0], angles_rad, True, False)),
+    }
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["stack", place, *shape]:
+            print(json.dumps(make_stack(Path(place), *map(int, shape))))
+        case ["doubts", place]:
+            print(json.dumps(make_doubts(Path(place))))
+        case ["blind", place]:
+            sinogram = np.load(place)
+            print(json.dumps({"cpu_s": fastest_s(lambda: uvtomo.reconstruct(sinogram))}))
+        case ["slices", place]:
+            print(json.dumps(time_slices(Path(place))))
+        case _:
+            sys.exit(__doc__)
