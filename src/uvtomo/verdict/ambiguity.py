@@ -15,7 +15,7 @@ MAX_FAR = 0.1  # Of the posterior, more than 20° from the angles: the most that
 
 def check_symmetry(trial: Trial) -> Iterator[Finding]:
     """Doubt blind angles of an object that has a symmetry."""
-    if trial.fit.moments.hints_rad is None and is_symmetric(trial.final, any(still_ends(trial))):
+    if trial.fit.moments.hints_rad is None and is_symmetric(trial.final, all(still_ends(trial))):
         yield Finding(
             "symmetric",
             "doubt",

@@ -16,6 +16,7 @@ from uvtomo.methods.auto.search import Search, from_rough
 from uvtomo.ordering.tour import TOUR_VIEWS
 
 ROTATION_SLACK = 0.07  # The share of the fit that a true symmetry may lose, to the pixel grid.
+FOLD_SLACK = 0.03  # The same for a mirror, to the axis that a folded turn leaves a little off.
 SCORE_SLACK = 0.02  # How far short of its optimum a fit may stop, in log likelihood a view.
 COARSE_DEGREE, COARSE_SLACK = 8, 0.3  # A mirror that loses this share of so coarse a fit is false.
 FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a forbidden one.
@@ -36,9 +37,9 @@ def is_symmetric(search: Search, suspect: bool) -> bool:
     # The free curve has more coefficients, and each of them fits a little of the noise.
     spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
     needed = best.score - SCORE_SLACK - spare / 2 / len(moments)
-    if order > 2 or suspect:
-        # Empty low moments or the fold speak for it, and a false symmetry loses far more.
-        needed -= ROTATION_SLACK * np.log1p(np.maximum(excess, 0)).sum() / 2
+    # Empty low moments or a fold already speak for it, and a false symmetry loses far more.
+    slack = ROTATION_SLACK if order > 2 else FOLD_SLACK * suspect
+    needed -= slack * np.log1p(np.maximum(excess, 0)).sum() / 2
     if order == 1 and moments.is_strong and not _mirror_comes_near(search):
         return False
     return any(rival.score > needed for rival in _rivals(search, order))
