@@ -9,9 +9,12 @@ python -m benchmarks.command_inputs slices FOLDER
 """
 
 import json
+import os
 import sys
-import time
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -66,22 +69,27 @@ def fastest_s(job: Callable[[], object], runs: int = 3) -> float:
     """Give the CPU time of the fastest run, which leaves out imports and compilation."""
     times = []
     for _ in range(runs):
-        started = time.process_time()
+        started = sum(os.times()[:4])  # A peer may work in a child process.
         job()
-        times.append(time.process_time() - started)
+        times.append(sum(os.times()[:4]) - started)
     return min(times)
 
 
 def time_slices(folder: Path) -> dict[str, float]:
-    """Give the CPU time of one slice of a stack, for us and for algotom's FBP."""
+    """Give the CPU time of one slice of a stack, for us and for the peers."""
     from benchmarks.speed_jobs import algotom
 
     views, angles_rad = np.load(folder / "views.npy"), np.radians(np.loadtxt(folder / "angles.txt"))
     whole_s = fastest_s(lambda: uvtomo.reconstruct(views, angles_rad=angles_rad), 1)
-    return {
+    times = {
         "uvtomo": whole_s / views.shape[1],
-        "algotom": fastest_s(lambda: algotom(views[:, 0], angles_rad, True, False)),
+        "algotom FBP": fastest_s(lambda: algotom(views[:, 0], angles_rad, True, False)),
     }
+    if find_spec("midas_tomo"):
+        gridrec = import_module("midas_tomo").run_tomo_from_sinos
+        job = partial(gridrec, views.swapaxes(0, 1), folder / "gridrec", np.degrees(angles_rad))
+        times["gridrec"] = fastest_s(job, 1) / views.shape[1]
+    return times
 
 
 if __name__ == "__main__":

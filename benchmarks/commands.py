@@ -37,7 +37,7 @@ EXITS = 0, 3  # Trusted and doubtful.
 
 @dataclass(frozen=True)
 class Line:
-    """Our seconds, those of what we are set ``against``, and the least ratio that will do."""
+    """Our seconds, those of what we are set ``against``, and the least ratio that will do, or 0."""
 
     job: str
     ours_s: float
@@ -52,7 +52,12 @@ class Line:
     def cells(self) -> list[str]:
         ratio, met = f"{self.theirs_s / self.ours_s:.1f}×", "yes" if self.met else "**no**"
         times = f"{self.ours_s:.3g}", self.against, f"{self.theirs_s:.3g}"
-        return [self.job, *times, ratio, f"≥ {self.target:g}×", met]
+        return [
+            self.job,
+            *times,
+            ratio,
+            *((f"≥ {self.target:g}×", met) if self.target else ("", "")),
+        ]
 
 
 @dataclass(frozen=True)
@@ -115,7 +120,9 @@ def stack(bench: Bench) -> Iterator[Line]:
     yield Line("a stack of {} × {} × {}".format(*STACK), one.cpu_s, RELEASE, theirs.cpu_s, 3)
     yield Line("that stack on two cores (wall)", two.wall_s, "one core", one.wall_s, 1.6)
     times = run_input("slices", case)
-    yield Line("a slice of it, in the library", times["uvtomo"], "algotom FBP", times["algotom"], 5)
+    ours_s = times.pop("uvtomo")
+    for peer, peer_s in times.items():
+        yield Line("a slice of it, in the library", ours_s, peer, peer_s, 5 * (peer != "gridrec"))
 
 
 def main() -> None:

@@ -16,7 +16,6 @@ from uvtomo.methods.auto.window import Window
 from uvtomo.model.geometry import Beam
 from uvtomo.operators.spokes import view_spectra
 from uvtomo.statistics import robust_std
-from uvtomo.threads import parallel_map
 
 MAX_NODES = 2048
 INFORMATION_KEPT = 0.99
@@ -69,7 +68,7 @@ class Reference:
             hints_rad = None if window.hints_rad is None else window.hints_rad[rows]
             return self._match(window.read(np.arange(rows.start, rows.stop)), hints_rad)
 
-        return np.hstack(parallel_map(block, blocks(len(window.views), VIEWS_PER_BLOCK)))
+        return np.hstack([block(rows) for rows in blocks(len(window.views), VIEWS_PER_BLOCK)])
 
     def accepts(self, costs: FloatArray, fitted: IntArray) -> BoolArray:
         """Mark the views that are not junk, judging by the costs of the ``fitted`` ones.
