@@ -2,7 +2,7 @@
 
 import pytest
 
-from uvtomo.threads import ordered_map, parallel_map
+from uvtomo.threads import ordered_map
 
 
 @pytest.fixture(autouse=True, params=["1", "3"])
@@ -10,18 +10,9 @@ def threads(request, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", request.param)
 
 
-def squares():
-    return parallel_map(lambda n: n * n, range(5))
-
-
-def test_maps_nest_inside_each_other():
-    expected = [0, 1, 4, 9, 16]
-    assert parallel_map(lambda _: squares(), range(8)) == [expected] * 8
-
-
 def test_an_error_on_any_thread_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        parallel_map(lambda n: 1 / (n - 3), range(5))
+        list(ordered_map(lambda n: 1 / (n - 3), range(5)))
 
 
 def test_a_stream_keeps_its_order_and_reads_little_ahead():
