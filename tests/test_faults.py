@@ -42,6 +42,11 @@ def test_exact_angles_are_not_blamed_for_a_fault(views, cause):
     assert cause in codes(solve(views, angles_rad=FULL))
 
 
+def test_wrong_angles_of_clean_views_are_given_no_other_cause():
+    result = solve(rock_views(), angles_rad=np.random.default_rng(0).permutation(FULL))
+    assert [each.code for each in result.findings if each.severity == "doubt"] == ["misfit"]
+
+
 def test_the_advice_to_try_shifts_works():
     result = solve(rock_views(shifts_px=4 * np.sin(2 * FULL)), shifts=True)
     assert result.trusted

@@ -7,6 +7,7 @@ import numpy as np
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto.conventions import in_expected_frame
 from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.faults import REAL_CHI2
 from uvtomo.methods.auto.rough import blend
 from uvtomo.methods.auto.solver import estimate, placed
 from uvtomo.methods.auto.uncertainty import MAX_STD_DEG, warp_covariance
@@ -32,6 +33,8 @@ def solve_guided(problem: Problem) -> Solution[Evidence]:
     """Refine the rough angles, or keep them."""
     solution, rough_rad = estimate(problem), problem.start.angles_rad
     fit, used, refined_rad = solution.evidence.fit, solution.used, solution.geometry.angles_rad
+    faults = solution.evidence.faults
+    assert faults is not None
     covariance = warp_covariance(solution.evidence, problem.views.overflows)
 
     def blended(wary: bool) -> tuple[FloatArray, FloatArray]:
@@ -43,12 +46,13 @@ def solve_guided(problem: Problem) -> Solution[Evidence]:
 
     if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
         return _kept(problem, move_rad(refined_rad))
-    angles_rad, std_rad = blended(wary=not fit.is_ideal)
+    wary = not fit.step.ideal or sum(faults.smooth.values()) > REAL_CHI2
+    angles_rad, std_rad = blended(wary)
     moved_rad, usual_rad = move_rad(angles_rad), float(np.median(std_rad[used]))
-    unsure = np.degrees(usual_rad) > MAX_STD_DEG
-    if moved_rad < (PLAIN_MOVE if unsure else SMALLEST_MOVE) * usual_rad:
+    least = PLAIN_MOVE if np.degrees(usual_rad) > MAX_STD_DEG else SMALLEST_MOVE if wary else 1
+    if moved_rad < least * usual_rad:
         return _kept(problem, float(np.hypot(moved_rad, usual_rad)))
-    if moved_rad > PLAIN_MOVE * usual_rad:
+    if wary and moved_rad > PLAIN_MOVE * usual_rad:
         angles_rad, std_rad = blended(wary=False)
     solution = replace(solution, geometry=solution.geometry.at(angles_rad))
     return in_expected_frame(problem, placed(problem, solution, std_rad))

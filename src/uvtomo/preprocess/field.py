@@ -11,6 +11,10 @@ NOISE_FLOOR = 1e-3  # Of the views' variation: about the error of a projector.
 ODD_DEVIATIONS = 9  # Median deviations, or 6σ, that make a view odd,
 ODD_SHARES = (0.1, 0.5, 0.7)  # if its total, roughness or contrast is also off by this share.
 SECTORS = 24  # Of 15° each: a tip at the rim stays within a few columns over one of them.
+RIM_PX, SHARP_RIM = (
+    3,
+    0.2,
+)  # So far inside its outline, a disc's shadow is over this share of its peak.
 HIDDEN_RIM = 0.4  # A sample fades over about this share of its radius, so noise hides its rim.
 EDGE_BINS = 24
 LIVELY, OUTLINE = 0.3, 8.0  # Of the usual change: that at an edge, and the height of an outline.
@@ -73,12 +77,13 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
     scores = ndimage.uniform_filter1d(scores, size, mode="constant") * np.sqrt(size)
     peaks = np.abs(scores).max(axis=(0, 1))
     peaks = np.maximum(peaks[radius:], peaks[radius::-1])
+    fades = _rim_fades(sums.sum(axis=0) / noise[:, None] / np.sqrt(count))
 
     def last_above(level: float) -> int:
         busy = np.flatnonzero(peaks > level)
         if len(busy) == 0:
             return radius
-        hidden = HIDDEN_RIM * CHANCE_SCORE / peaks.max() * (level <= CHANCE_SCORE)
+        hidden = HIDDEN_RIM * CHANCE_SCORE / peaks.max() * (fades and level <= CHANCE_SCORE)
         return min(int(busy[-1] * (1 + hidden)) + 2 + radius // 100, radius)
 
     # Measured air is never as quiet as white noise, so a flat surround sets its own threshold.
@@ -89,6 +94,15 @@ def reach_px(views: FloatArray, angles_rad: FloatArray, noise: FloatArray) -> tu
     level = max(CHANCE_SCORE, FAINTEST * peaks.max())
     above_surround = flat * min(3.3 * max(inner, outer) - 3.5, CORE * peaks.max())
     return last_above(max(level, above_surround)), last_above(level)
+
+
+def _rim_fades(mean: FloatArray) -> bool:
+    """Say whether the mean view, in units of its noise, ends gently and not as a disc's does."""
+    profile = np.abs(mean).max(axis=0)
+    shown = np.flatnonzero(profile > CHANCE_SCORE)
+    if len(shown) <= RIM_PX:
+        return True
+    return bool(profile[shown[[RIM_PX, -1 - RIM_PX]]].max() < SHARP_RIM * profile.max())
 
 
 def leaves_field(views: FloatArray, noise: FloatArray) -> bool:

@@ -58,6 +58,8 @@ def name_causes(trial: Trial, doubted: bool) -> Iterator[Finding]:
         np.abs(views.glance).sum() * NEGATIVE_SHARE < -views.glance.clip(max=0).sum()
     )
     kind = _strongest(faults)
+    if not trial.searched and kind != "shift":
+        kind = None  # Given angles that are wrong leave a residual that passes for any of those.
     if kind == "shift" and (doubted or faults.shift_px > VISIBLE_SHIFT_PX):
         causes += [MOVED] * (not trial.problem.find_shifts and not views.overflows)
     if doubted and views.overflows:

@@ -10,7 +10,7 @@ from uvtomo.methods.auto.evidence import Evidence
 from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.statistics import widest_gap
 
-MAX_STD_DEG = 2.65  # For trust. Right results seldom state over 2.4°, or wrong ones under 2.8°.
+MAX_STD_DEG = 2.45  # For trust. Right results seldom state over 2.4°, or wrong ones under 2.6°.
 FLAWED_FIT = 1.5  # Times the formal error, wherever the views are weak or not ideal.
 MEASURED_FLOOR_RAD = np.radians(0.12)  # No measured scan has come out closer.
 CHANCE_CHI2, MOST_CHI2 = 10.0, 500.0  # Of all the faults together. Past the second they add none.
