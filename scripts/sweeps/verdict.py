@@ -10,7 +10,7 @@ from scripts.pages import markdown_table, target_table
 from scripts.store import Row
 from uvtomo.scoring import angle_errors_rad
 
-DRAWS = 22  # Of each fault.
+DRAWS = {"now": 22, RELEASE: 11}  # Of each fault. The release is slow, and gets the first half.
 RIGHT_DEG, WRONG_DEG = 1.5, 3.0  # Median errors. Between them a result is neither.
 FAR_DEG, MOST_FAR = 20.0, 0.1  # A result with a greater share of its views so far off is wrong.
 
@@ -21,7 +21,7 @@ def jobs(seeds: list[int]) -> list[Row]:
         {"code": code, "group": "published", "fault": fault, "seed": seed}
         for code in ["now", *[RELEASE] * has_release()]
         for fault in FAULTS
-        for seed in range(DRAWS)
+        for seed in range(DRAWS[code])
     ]
 
 
@@ -81,11 +81,16 @@ def _targets(now: pd.DataFrame, before: pd.DataFrame) -> list[tuple[str, str, st
     ]
     if before.empty:
         return targets
-    earlier = before.kind == "right"
+    earlier, right = before.kind == "right", right.reindex(before.index)
     kept = now.trusted.reindex(before.index[earlier & before.trusted])
     return [
         *targets,
-        ("right results", f"≥ {earlier.sum()}", str(right.sum()), right.sum() >= earlier.sum()),
+        (
+            f"right results, of the {len(before)} cases that both ran",
+            f"≥ {earlier.sum()}",
+            str(right.sum()),
+            right.sum() >= earlier.sum(),
+        ),
         (
             f"still trusted, of those right and trusted at {RELEASE}",
             str(len(kept)),
