@@ -8,7 +8,7 @@ from scipy import stats
 from skimage import data, transform
 
 import uvtomo
-from scripts.harness.blind import make_views
+from scripts.harness.blind import in_frame_of, make_views
 from scripts.harness.cases import Case
 from scripts.harness.images import image_named
 from uvtomo import scoring
@@ -20,7 +20,8 @@ RNG = np.random.default_rng(7)
 
 def ratio(result, views, angles, truth):
     blind = scoring.score(result, angles_rad=angles).image
-    known = uvtomo.reconstruct(views, angles_rad=angles).image
+    known = uvtomo.reconstruct(views, angles_rad=in_frame_of(result, angles))
+    known = scoring.score(known, angles_rad=angles).image
     return scoring.relative_error(blind, truth) / scoring.relative_error(known, truth)
 
 

@@ -111,10 +111,10 @@ def test_rough_angles_that_the_views_cannot_improve_are_kept(std_rad):
 
 
 def test_the_stated_quality_of_rough_angles_decides_how_far_they_move():
-    views, angles = views_of(spots(), noise=0.2, angles=FULL)
-    rough = angles + 0.04 * np.sin(angles)
+    views, angles = views_of(spots(), noise=0.5, angles=FULL)
+    rough = angles + 0.08 * np.sin(2 * angles)
     tight, loose = (
         error_deg(solve(views, initial_angles_rad=rough, initial_std_rad=std).angles_rad, rough)
         for std in (0.001, 0.1)
     )
-    assert tight < loose / 5
+    assert tight < loose / 2

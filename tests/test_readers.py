@@ -176,6 +176,13 @@ def test_a_folder_in_natural_order_with_strays(tmp_path, views, flats, darks, gi
     assert "broken.tif" in found.notes[-1]
 
 
+def test_flats_of_another_detector_in_a_sibling_folder_are_passed_over(tmp_path):
+    for name, frames in (("scan", STACK), ("flats", STACK[:3, :, :-1])):
+        (tmp_path / name).mkdir()
+        write_frames(tmp_path / name, "p{}.tif", frames)
+    assert read_scan(tmp_path / "scan").flats is None
+
+
 def test_names_without_a_pattern_are_all_views(tmp_path):
     names = ["=sum(a1).tif", "a3ff19.tif", "dc0917.tif", "kestrel.tif", "x.tif"]
     for name, frame in zip(names, STACK, strict=False):

@@ -7,6 +7,7 @@ from scripts.harness.cases import Case, Simulated, simulate_case
 from scripts.harness.images import files_of, image_named
 from scripts.store import Row
 from uvtomo.arrays import FloatArray
+from uvtomo.scoring import align_angles
 
 
 def job_of(case: Case, **labels: object) -> Row:
@@ -29,12 +30,18 @@ def make_views(case: Case) -> tuple[FloatArray, FloatArray]:
     return made.views, made.angles_rad
 
 
+def in_frame_of(result: uvtomo.Result, true_rad: FloatArray) -> FloatArray:
+    """Turn the true angles as the result's are, so that scoring turns both images alike."""
+    return align_angles(true_rad[result.used], result.angles_rad[result.used]).apply(true_rad)
+
+
 def run_case(case: Case, keep_pictures: bool = False) -> Row:
     """Give E without and with the true angles, their ratio, the angle error and the verdict."""
     made = simulate_named(case)
     result = uvtomo.reconstruct(made.views, shifts=case.shift > 0)
     blind = made.score(result)
-    known = made.score(uvtomo.reconstruct(made.centred_views, angles_rad=made.angles_rad))
+    known_rad = in_frame_of(result, made.angles_rad)
+    known = made.score(uvtomo.reconstruct(made.centred_views, angles_rad=known_rad))
     pictures = {"picture": blind.image, "known_picture": known.image} if keep_pictures else {}
     return {
         "blind": blind.error,

@@ -6,7 +6,6 @@ from uvtomo.methods.auto import em
 from uvtomo.methods.auto.search import is_open
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.folds import still_ends
-from uvtomo.verdict.halves import MIN_AGREEMENT
 from uvtomo.verdict.symmetry import is_symmetric
 from uvtomo.verdict.trial import Trial
 
@@ -34,7 +33,7 @@ def check_ambiguity(trial: Trial) -> Iterator[Finding]:
     elif (far := _far_share(trial)) > MAX_FAR:
         text = f"The noise hides the angles: {far:.0%} of them or more may be far off."
         yield Finding("noise", "doubt", text)
-    elif evidence.search.rival_agreement() < MIN_AGREEMENT:
+    elif evidence.search.rival_agreement() < 1 - 2 * MAX_FAR:
         yield Finding("rival", "doubt", "Quite different angles explain the views about as well.")
 
 

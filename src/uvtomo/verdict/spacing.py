@@ -15,7 +15,11 @@ HANDFUL = 25  # Fewer views can be fitted closely by wrong angles, so they must 
 def check_spacing(trial: Trial) -> Iterator[Finding]:
     """Doubt angles whose stated uncertainty is large."""
     count, solution = len(trial.moments), trial.solution
-    std_deg = np.degrees(np.median(solution.std_rad[solution.used]))
+    variance = np.median(solution.std_rad[solution.used]) ** 2
+    if not (trial.problem.ordered or trial.problem.rough):
+        # A small chance of lying far off moves no median, and has a check of its own.
+        variance -= solution.evidence.far_variance
+    std_deg = np.degrees(np.sqrt(max(variance, 0)))
     if std_deg > MAX_STD_DEG:
         text = f"The views fix the spacing of the angles only to about {std_deg:.0f}°."
         yield Finding("spacing", "doubt", text)

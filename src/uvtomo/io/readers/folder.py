@@ -152,8 +152,10 @@ def _frames_outside(home: Path, view: Path, read: Read) -> Roles:
         return {role: [] for role in ROLES}
     frame = (_shape(view, read) or ())[-2:]
     for role in ROLES:
+        # Frames of another size are another detector's; a damaged one is left to be named.
+        fitting = [p for p in found[role] if (_shape(p, read) or frame)[-2:] == frame]
         named = (path for path in loose if name_role(path.stem) == role)
-        found[role] = found[role] or [p for p in named if (_shape(p, read) or ())[-2:] == frame]
+        found[role] = fitting or [p for p in named if (_shape(p, read) or ())[-2:] == frame]
     return found
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.evidence import Evidence
@@ -47,17 +49,23 @@ def _round(
         weights = discount(costs)[0]
     good = weights > REFERENCE_WEIGHT
     reference = Reference(window.read(window.indices[good]), angles_rad[good], window.geometry.beam)
-    angles_rad, std_rad, far, costs, moves_px = reference.match(window)
+    angles_rad, std_rad, far, near_std_rad, costs, moves_px = reference.match(window)
     geometry = window.geometry.at(angles_rad)
     if shifts:
         reach = LONGEST_SHIFT * geometry.width
         geometry = replace(geometry, shifts_px=geometry.shifts_px + moves_px.clip(-reach, reach))
     used = reference.accepts(costs, window.indices[good])
+    far_variance = float(np.median(std_rad[used]) ** 2 - np.median(near_std_rad[used]) ** 2)
     steps = ("Allowed for beam hardening while finding the angles.",) * bool(window.hardening.any())
     return Solution(
         geometry,
         std_rad,
         used,
-        Evidence(fit, angles_rad[window.indices[used[window.indices]]], far=far),
+        Evidence(
+            fit,
+            angles_rad[window.indices[used[window.indices]]],
+            far=far,
+            far_variance=far_variance,
+        ),
         steps=steps,
     )

@@ -177,6 +177,6 @@ def locate(moments: Moments, model: Model) -> FloatArray:
 
     def block(rows: slice) -> FloatArray:
         posterior = locate_rows(chain, located, rows)
-        return np.array([*posterior.summary(), posterior.costs])
+        return np.array([*posterior.summary()[:3], posterior.costs])
 
     return np.hstack([block(rows) for rows in blocks(len(located), VIEWS_PER_BLOCK)])

@@ -14,7 +14,8 @@ class Evidence:
 
     ``angles_rad`` are those of the fit's views that are not junk, in the fit's own frame.
     Angles that were searched for come with that ``search``, and with each view's chance of being
-    ``far`` off. Angles that were kept come with the rms warp by which the views would move them.
+    ``far`` off, which adds ``far_variance`` to that of the median view.
+    Angles that were kept come with the rms warp by which the views would move them.
     The fit may have seen only the means of each ``run`` frames. Angles ``by_order`` rest on the
     views' order and on equal steps, and not on the fit.
     """
@@ -24,6 +25,7 @@ class Evidence:
     faults: Faults | None = None
     search: Search | None = None
     far: FloatArray | None = None
+    far_variance: float = 0.0
     asked_warp_rad: float = 0.0
     run: int = 1
     by_order: bool = False

@@ -64,8 +64,9 @@ def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> F
     coupling, mean, covariance, chi2 = _fit(warp_equations(moments, pooled, flaws), kinds)
     scattered, view_std_rad = _scatter(moments, model, angles_rad, effects)
     shifts_px = courses @ mean[kinds == 0] * window.radius
-    # In noise, or without opposite views, one kind passes for another, and undoing it can do harm.
-    undone = (chi2 > REAL_CHI2) & moments.is_strong & (widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD)
+    # In noise, or without mirrored pairs, one kind passes for another, and undoing it can do harm.
+    paired = moments.fan is None and widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD
+    undone = (chi2 > REAL_CHI2) & (paired and moments.is_strong)
     return Faults(
         degree=moments.top,
         warp=-coupling @ (mean * undone[kinds]),

@@ -62,7 +62,7 @@ class Reference:
         self.per_pixel = (-1j * TURN * frequencies).astype(np.complex64)
 
     def match(self, window: Window) -> FloatArray:
-        """Give five rows: each view's angle, spread, chance of being far off, cost, and shift."""
+        """Give the four rows of ``Posterior.summary``, and then each view's cost and shift."""
 
         def block(rows: slice) -> FloatArray:
             hints_rad = None if window.hints_rad is None else window.hints_rad[rows]
@@ -86,10 +86,8 @@ class Reference:
         spectra = view_spectra(views, self.length)[..., 1 : self.rings + 1]
         values = np.ascontiguousarray(spectra).reshape(len(views), -1).view(np.float32)
         posterior = self.chain.locate(values, hints_rad)
-        angles_rad, std_rad, far = posterior.summary()
-        return np.array(
-            [angles_rad, std_rad, far, posterior.costs, self._shifts(values, angles_rad)]
-        )
+        summary = posterior.summary()
+        return np.array([*summary, posterior.costs, self._shifts(values, summary[0])])
 
     def _shifts(self, values: FloatArray, angles_rad: FloatArray) -> FloatArray:
         """Take a Gauss–Newton step in each view's shift, allowing its angle to move too."""

@@ -29,9 +29,9 @@ class Posterior:
     offset_variance: FloatArray
     costs: FloatArray
 
-    def summary(self) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Give each view's mean angle near the peak, the rms distance from that angle, and the
-        probability of lying far from it."""
+    def summary(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """Give each view's mean angle near the peak, the rms distance from that angle, the
+        probability of lying far from it, and the rms distance if it lies near."""
         size = self.odds.shape[1]
         peak = self.odds.argmax(axis=1)
         from_peak = np.tile(wrap(even_grid(size)).astype(np.float32), 2)
@@ -41,8 +41,9 @@ class Posterior:
         share = np.maximum(near.sum(axis=1), 1e-20)
         mean = np.vecdot(near, away) / share
         away -= mean[:, None]
-        variance = np.vecdot(self.odds, away * away) + self.odds @ self.offset_variance
-        return (peak * TURN / size + mean) % TURN, np.sqrt(variance), 1 - share
+        squares = away * away + self.offset_variance
+        std, near_std = np.sqrt([np.vecdot(self.odds, squares), np.vecdot(near, squares) / share])
+        return (peak * TURN / size + mean) % TURN, std, 1 - share, near_std
 
 
 class Chain:

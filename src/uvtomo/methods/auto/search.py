@@ -32,6 +32,7 @@ CONFIRMING_STARTS = 2  # Once a model follows the tour, one start of another kin
 FEWEST_TOUR_VIEWS = 36  # Views more than 10° apart are often no more alike than any two.
 MAX_DETOUR = 1.2  # Right orders give about 1.
 RIVAL_LOG_ODDS = 4.0  # 50 to 1.
+OPEN_SLACK = 0.02  # Fits of one order to a short arc differ by this in score.
 FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
 OPEN_GAP_RAD = np.radians(25)  # 100 views leave so wide a gap once in 30,000 draws.
 UNPAIRED_GAP_RAD = np.radians(120)  # A wrong axis can stretch a half turn well past 180°.
@@ -210,11 +211,15 @@ class Search:
 
     def rival_agreement(self) -> float:
         """Give the least that a model which is as likely as the best agrees with it."""
-        level = self.best.score - RIVAL_LOG_ODDS / len(self.moments)
-        best_rad, *rivals_rad = (
-            em.locate(self.moments, model)[0] for model in self.models if model.score > level
-        )
-        return min((agreement(best_rad, rival_rad) for rival_rad in rivals_rad), default=1.0)
+        level, best_rad = self.best.score - RIVAL_LOG_ODDS / len(self.moments), self.angles_rad()
+        shares = [1.0]
+        for model in self.models[1:]:
+            if model.score > level - OPEN_SLACK:
+                rival_rad = em.locate(self.moments, model)[0]
+                # Beside a gap, fine detail is fitted freely, and the scores are less exact.
+                if model.score > level or is_open(rival_rad):
+                    shares.append(agreement(best_rad, rival_rad))
+        return min(shares)
 
     def winner(self) -> em.Model:
         """Try repairs of the best model, then let all the views judge those that are left level."""
