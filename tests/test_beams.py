@@ -15,7 +15,7 @@ WALNUT = {"source_to_axis": 110, "source_to_detector": 300, "pixel_size": 0.35}
 
 
 def fan_views(half_angle_deg, angles=ANGLES):
-    views = march(ROCK, angles, 36.0, 1.3, np.radians(half_angle_deg))
+    views = np.roll(march(ROCK, angles, 36.0, 0, np.radians(half_angle_deg)), 2, axis=1)
     return views + np.random.default_rng(0).normal(0, 0.01 * views.mean(), views.shape)
 
 
@@ -28,7 +28,7 @@ def test_a_fan_of_either_sense_is_found_with_nothing_given(half_angle):
     result = uvtomo.reconstruct(fan_views(half_angle), imaging="fbp")
     assert result.trusted
     assert half_angle_deg(result) == pytest.approx(abs(half_angle), rel=0.1)
-    assert result.centre == pytest.approx(49.3, abs=0.2)
+    assert result.centre == pytest.approx(50, abs=0.2)
     assert error_deg(result.angles_rad, ANGLES) < 0.3
 
 

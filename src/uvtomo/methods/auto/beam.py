@@ -20,6 +20,7 @@ DEGREES = [4, 6, 10, 16]
 NARROWEST = np.tan(np.radians(1.5))  # Measured parallel scans ask for a sixth, or for none clearly.
 SIGNIFICANCE = 6.0  # Standard deviations of the spread.
 LEFT_OVER = 0.5  # Of the parallel misfit; `rods`, a parallel scan, keeps 0.9 of it in a fan.
+WIDE_FAN_MISFIT = 0.005  # Simulated fans that leave less unexplained do ask for their spread.
 NO_WORSE = 1.1  # Two fits of equal merit differ in variance by less than this factor.
 
 
@@ -32,7 +33,10 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
     plain = _fit(few, angles_rad, find_centre, GLANCE_STEPS)
     forced, asked = problem.beam_choice != "auto", asks_for_fan(plain.step)
     # A parallel model that is forced on a fan flips stretches of views, which the tour shows.
-    if not (forced or asked or parallel.detour > MAX_DETOUR):
+    # A wide fan is too far from parallel for one linear step to ask for it, but leaves a misfit.
+    closed = parallel.tour is not None and parallel.tour.is_closed
+    misfits = closed and unexplained_share(plain.moments, plain.model.variance) > WIDE_FAN_MISFIT
+    if not (forced or asked or misfits or parallel.detour > MAX_DETOUR):
         return None
     plain = _fit(few, angles_rad, find_centre)
 
