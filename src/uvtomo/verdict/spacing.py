@@ -15,7 +15,7 @@ HANDFUL = 25  # Fewer views can be fitted closely by wrong angles, so they must 
 def check_spacing(trial: Trial) -> Iterator[Finding]:
     """Doubt angles whose stated uncertainty is large."""
     count, solution = len(trial.moments), trial.solution
-    variance = np.median(solution.std_rad[solution.used]) ** 2
+    variance = float(np.median(solution.std_rad[solution.used])) ** 2
     if not (trial.problem.ordered or trial.problem.rough):
         # A small chance of lying far off moves no median, and has a check of its own.
         variance -= solution.evidence.far_variance
