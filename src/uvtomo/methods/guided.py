@@ -18,9 +18,9 @@ from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
 from uvtomo.sampling.frames import angle_errors_rad
 
-# A wary move, in standard deviations of its result. One under the first may as well do harm,
-# and one over the second needs no wariness.
-SMALLEST_MOVE, PLAIN_MOVE = 1.5, 3.0
+# The least move worth making, in standard deviations of its result: where the views show a fault,
+# and where that result would not be trusted.
+SMALLEST_MOVE, UNSURE_MOVE = 1.5, 3.0
 KEPT = Finding(
     "rough-kept",
     "warning",
@@ -49,10 +49,10 @@ def solve_guided(problem: Problem) -> Solution[Evidence]:
     wary = not fit.step.ideal or sum(faults.smooth.values()) > REAL_CHI2
     angles_rad, std_rad = blended(wary)
     moved_rad, usual_rad = move_rad(angles_rad), float(np.median(std_rad[used]))
-    least = PLAIN_MOVE if np.degrees(usual_rad) > MAX_STD_DEG else SMALLEST_MOVE if wary else 1
+    least = UNSURE_MOVE if np.degrees(usual_rad) > MAX_STD_DEG else SMALLEST_MOVE if wary else 1
     if moved_rad < least * usual_rad:
         return _kept(problem, float(np.hypot(moved_rad, usual_rad)))
-    if wary and moved_rad > PLAIN_MOVE * usual_rad:
+    if wary:
         angles_rad, std_rad = blended(wary=False)
     solution = replace(solution, geometry=solution.geometry.at(angles_rad))
     return in_expected_frame(problem, placed(problem, solution, std_rad))
