@@ -12,7 +12,8 @@ from uvtomo.arrays import TURN, FloatArray
 
 OBJECTS = {
     "tuning": ("rock", "rock", "builtin", "camera", "coins", "shepp_logan_phantom", "gravel"),
-    "published": ("rock", "rock", "astronaut", "chelsea", "coffee", "horse", "grass", "clock"),
+    "second": ("rock", "rock", "astronaut", "chelsea", "coffee", "horse", "grass", "clock"),
+    "final": ("rock", "rock", "rocket", "immunohistochemistry", "cell", "text", "brick", "logo"),
 }
 SIZES = ((96, 200), (96, 200), (128, 300), (160, 450))  # Width and views.
 # Each fault's least and greatest strength. It is drawn evenly on a logarithmic scale.
@@ -55,7 +56,7 @@ class Faulty:
 
 
 def make_faulty(group: str, fault: str, seed: int) -> Faulty:
-    """Simulate one case of the ``tuning`` or the ``published`` group."""
+    """Simulate one case of a group. The ``final`` one was drawn after the thresholds were set."""
     rng = np.random.default_rng(crc32(f"{group} {fault} {seed}".encode()))
     strength = float(np.exp(rng.uniform(*np.log(FAULTS[fault]))))
     width, count = SIZES[rng.integers(len(SIZES))]

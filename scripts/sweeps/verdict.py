@@ -10,7 +10,7 @@ from scripts.pages import markdown_table, target_table
 from scripts.store import Row
 from uvtomo.scoring import angle_errors_rad
 
-DRAWS = {"now": 22, RELEASE: 11}  # Of each fault. The release is slow, and gets the first half.
+DRAWS = {"now": 22, RELEASE: 6}  # Of each fault. The release is slow, and gets the first few.
 RIGHT_DEG, WRONG_DEG = 1.5, 3.0  # Median errors. Between them a result is neither.
 FAR_DEG, MOST_FAR = 20.0, 0.1  # A result with a greater share of its views so far off is wrong.
 
@@ -18,7 +18,7 @@ FAR_DEG, MOST_FAR = 20.0, 0.1  # A result with a greater share of its views so f
 def jobs(seeds: list[int]) -> list[Row]:
     """The same draws whatever the seeds, for this code and, if it is at hand, for the release."""
     return [
-        {"code": code, "group": "published", "fault": fault, "seed": seed}
+        {"code": code, "group": "final", "fault": fault, "seed": seed}
         for code in ["now", *[RELEASE] * has_release()]
         for fault in FAULTS
         for seed in range(DRAWS[code])

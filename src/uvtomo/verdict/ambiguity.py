@@ -1,20 +1,26 @@
 """Whether quite different angles would explain the views as well."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.search import is_open
+from uvtomo.methods.auto.harmonics import even_grid
+from uvtomo.methods.auto.search import MAX_DETOUR, is_open
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.folds import still_ends
 from uvtomo.verdict.symmetry import is_symmetric
 from uvtomo.verdict.trial import Trial
 
+EVEN_NODES = 360
 MAX_FAR = 0.1  # Of the posterior, more than 20° from the angles: the most that trust allows.
 
 
 def check_symmetry(trial: Trial) -> Iterator[Finding]:
     """Doubt blind angles of an object that has a symmetry."""
-    if trial.fit.moments.hints_rad is None and is_symmetric(trial.final, all(still_ends(trial))):
+    suspect = all(still_ends(trial)) or trial.detour > MAX_DETOUR
+    if trial.fit.moments.hints_rad is None and is_symmetric(trial.final, suspect):
         yield Finding(
             "symmetric",
             "doubt",
@@ -31,7 +37,7 @@ def check_ambiguity(trial: Trial) -> Iterator[Finding]:
     if symmetric := list(check_symmetry(trial)):
         yield from symmetric
     elif (far := _far_share(trial)) > MAX_FAR:
-        text = f"The noise hides the angles: {far:.0%} of them or more may be far off."
+        text = f"The noise hides the angles: {min(far, 1):.0%} of them or more may be far off."
         yield Finding("noise", "doubt", text)
     elif evidence.search.rival_agreement() < 1 - 2 * MAX_FAR:
         yield Finding("rival", "doubt", "Quite different angles explain the views about as well.")
@@ -45,4 +51,9 @@ def _far_share(trial: Trial) -> float:
     if is_open(trial.angles_rad):
         # Beside a gap, fine detail is fitted freely enough to hide a curve that doubles back.
         share = max(share, em.locate(final.moments, final.best)[2].mean())
+    if final.moments.is_strong and final.moments.hints_rad is None:
+        # Twins that were all put on one side show once that side is no likelier than the other.
+        # Half of each one's posterior then lies far off, and any of them may be wrong.
+        even = replace(final.best, angles_rad=even_grid(EVEN_NODES), weights=np.ones(EVEN_NODES))
+        share = max(share, 2 * em.locate(final.moments, even)[2].mean())
     return share

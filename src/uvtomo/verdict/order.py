@@ -8,22 +8,15 @@ from uvtomo.model.finding import Finding
 from uvtomo.ordering.components import denoised_components
 from uvtomo.verdict.trial import Trial
 
-MAX_DETOUR = 2.5  # Right results of the tuning group reach 1.8.
+MAX_DETOUR = 2.5  # Right results reach 2: the tour can weave between the twins of a near symmetry.
 FILM_VIEWS = 200
 FILM_STEP = 0.2  # The mean square step between frames, over that between any two views.
 
 
 def check_order(trial: Trial) -> Iterator[Finding]:
     """Doubt angles in whose order the views jump about, though a smooth order exists."""
-    search = trial.solution.evidence.search
-    if search is None or search.tour is None or trial.problem.rough or trial.problem.ordered:
-        return
-    if trial.problem.views.overflows:  # What changes at the edges makes any views alike.
-        return
-    views = search.window.indices[: len(search.tour)]
-    solution = trial.solution
-    detour = search.tour.detour(solution.geometry.angles_rad[views], solution.used[views])
-    if detour > MAX_DETOUR:
+    # What changes at the edges makes any views alike.
+    if trial.detour > MAX_DETOUR and not trial.problem.views.overflows:
         yield Finding(
             "detour",
             "doubt",

@@ -25,7 +25,7 @@ FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a f
 def is_symmetric(search: Search, suspect: bool) -> bool:
     """Say whether a symmetric object explains the views as well as the search's best model.
 
-    A ``suspect`` model, which ends as a folded one does, must win by more.
+    A ``suspect`` model, which ends as a folded one does or jumps between twins, must win by more.
     """
     moments, best = search.moments, search.best
     excess = (moments.signal + 1) / best.variance - 1

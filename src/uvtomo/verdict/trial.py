@@ -51,6 +51,15 @@ class Trial:
         return self.solution.geometry.angles_rad[self.frames[self.kept]]
 
     @cached_property
+    def detour(self) -> float:
+        """How much rougher the order of blind angles is than the tour's; 0 without one."""
+        search, solution = self.solution.evidence.search, self.solution
+        if search is None or search.tour is None or self.problem.rough or self.problem.ordered:
+            return 0.0
+        views = search.window.indices[: len(search.tour)]
+        return search.tour.detour(solution.geometry.angles_rad[views], solution.used[views])
+
+    @cached_property
     def faults(self) -> Faults:
         """The faults that the views show at the fit's angles."""
         evidence, window = self.solution.evidence, self.fit.window

@@ -25,6 +25,7 @@ from uvtomo.statistics import widest_gap
 # than these margins in the heavy-noise and wedge cases of the verdict sweep.
 MARGIN, WEAK_MARGIN = 0.5, 2.0
 CONTRADICTION = 1.0  # By how much another centre must beat one that the user gave.
+OUT_OF_REACH = 10.0  # More starts about one column seldom gain so much on another that fits.
 FIRST_STARTS = 3  # Tried about each column, before the best one gets the rest.
 SAME_CENTRE = 1 / 400  # Of the width. The joint step closes a gap this small by itself.
 SWEEP_COLUMNS, HALVINGS = 7, 2  # Together they cut the swing into 24 steps.
@@ -60,7 +61,9 @@ def search_centres(problem: Problem, first: Search) -> Search:
             if all(abs(centre - _centre(tried)) > SAME_CENTRE * views.width for tried in searches):
                 searches.append(about(centre).run(starts))
         for search in searches:
-            if not (_best(searches).confirmed or _best(searches).decisive):
+            best = _best(searches)
+            beaten = search is best or _score(search) < _score(best) - OUT_OF_REACH
+            if not (best.decisive or (best.confirmed and beaten)):
                 search.run(FIRST_STARTS)
         searches += _sweep(about, _best(searches), swing(views.glance))
     best = _best(searches)

@@ -42,7 +42,8 @@ def _round(
     shifts: bool,
 ) -> Solution[Evidence]:
     for degree in degrees[-1:] if window.geometry.beam.diverges else degrees:
-        windows = window.tightened(angles_rad, weights)[: None if degree == degrees[-1] else 1]
+        widens = degree == degrees[-1] or window.views.overflows
+        windows = window.tightened(angles_rad, weights)[: None if widens else 1]
         fit = refine_in_best_window(windows, angles_rad, weights, degree, find_centre)
         window = fit.window
         angles_rad, _, _, costs = em.locate(fit.moments, fit.model)

@@ -44,11 +44,6 @@ class Faults:
     scattered: dict[str, float]
     shift_px: float
 
-    @property
-    def is_real(self) -> bool:
-        """Whether any smooth fault is beyond chance."""
-        return max(self.smooth.values()) > REAL_CHI2
-
 
 def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> Faults:
     """Fit the faults of some views, beside the warp, at the given angles."""

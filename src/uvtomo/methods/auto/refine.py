@@ -223,9 +223,10 @@ def refine_in_best_window(
         if best.step.misfit < MAX_MISFIT:
             break
         # A wide window also hides the flaws of a measured scan, so it must do far better.
-        glance = refine(other, angles_rad, weights, degree, find_centre, GLANCE_STEPS)
-        if glance.step.misfit > WIDER_MISFIT * first.step.misfit:
-            continue
+        if not other.views.overflows:
+            glance = refine(other, angles_rad, weights, degree, find_centre, GLANCE_STEPS)
+            if glance.step.misfit > WIDER_MISFIT * first.step.misfit:
+                continue
         trial = refine(other, angles_rad, weights, degree, find_centre)
         settled = np.median(trial.step.warp_std_rad(angles_rad)) < MAX_WARP_STD_RAD
         if settled and trial.step.misfit < min(best.step.misfit, WIDER_MISFIT * first.step.misfit):

@@ -30,7 +30,7 @@ NOISE_SLACK = 0.06  # The share by which a right model's variance may pass the n
 SAME_MODEL, FINALISTS = 0.93, 3  # Models that agree on more of the views are one.
 CONFIRMING_STARTS = 2  # Once a model follows the tour, one start of another kind checks it.
 FEWEST_TOUR_VIEWS = 36  # Views more than 10° apart are often no more alike than any two.
-MAX_DETOUR = 1.2  # Right orders give about 1.
+MAX_DETOUR, DECISIVE_DETOUR = 1.2, 1.1  # Right orders give about 1.
 RIVAL_LOG_ODDS = 4.0  # 50 to 1.
 OPEN_SLACK = 0.02  # Fits of one order to a short arc differ by this in score.
 FEW_VIEWS = 100  # With fewer, even a wrong model can fit down to the noise.
@@ -180,7 +180,7 @@ class Search:
 
     def run(self, limit: int = MAX_STARTS, hits: int = HITS) -> "Search":
         """Try starts until one is decisive, or the best keeps coming back, or ``limit`` is hit."""
-        if self.tour is not None:
+        if self.tour is not None and len(self.moments) >= FEW_VIEWS:
             limit, hits = min(limit, STRONG_STARTS), min(hits, STRONG_HITS)
         while len(self.models) < limit:
             if self.decisive and len(self.moments) >= FEW_VIEWS:
@@ -246,9 +246,11 @@ class Search:
             if self.tour is not None:
                 angles_rad = self.angles_rad()[: len(self.tour)]
                 self.detour = self.tour.detour(angles_rad)
+                # A nearly symmetric object fits down to the noise with a stretch on its twin.
+                self.decisive &= self.detour < DECISIVE_DETOUR
                 # An arc can be cut and joined again at its ends, in the same cyclic order.
                 self.confirmed = (
-                    self.detour < MAX_DETOUR
+                    self.detour < DECISIVE_DETOUR
                     and not is_open(angles_rad)
                     and follows(self.tour, angles_rad)
                 )

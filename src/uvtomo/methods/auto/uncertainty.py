@@ -7,6 +7,7 @@ import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto.evidence import Evidence
+from uvtomo.methods.auto.faults import REAL_CHI2
 from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.statistics import widest_gap
 
@@ -16,8 +17,9 @@ MEASURED_FLOOR_RAD = np.radians(0.12)  # No measured scan has come out closer.
 CHANCE_CHI2, MOST_CHI2 = 10.0, 500.0  # Of all the faults together. Past the second they add none.
 # For each σ of a fault that shows, a fault of no known kind hides so many σ of warp: more if
 # the views are weak, are cut off, or leave a gap.
-HIDDEN, HIDDEN_IF_LOOSE = 0.15, 0.45
+HIDDEN, HIDDEN_IF_WEAK, HIDDEN_IF_LOOSE = 0.15, 0.45, 0.65
 LOOSE_GAP_RAD = np.radians(30)
+SCATTER_POWER = 0.75  # Faults that differ from view to view partly average out in the warp.
 SMOOTH_CHI2 = 250.0  # A smooth fault of this χ² adds about 1 to that of a single view.
 ARC_SLACK_RAD, SHORT_ARC_FACTOR = np.radians(7.5), 6.0  # Each 7.5° short of a half turn adds 1.
 
@@ -29,17 +31,15 @@ def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
     step, gap_rad = fit.step, widest_gap(evidence.angles_rad)[0]
     shown = sum(faults.smooth.values())
     # A fault that is smooth shows in single views too, and is counted apart.
-    inflation = max(step.misfit, 1) * max(
-        max(faults.scattered.values()) / (1 + shown / SMOOTH_CHI2), 1
-    )
-    inflation = 1 if fit.is_ideal else FLAWED_FIT**2 * inflation
-    loose = overflows or gap_rad > LOOSE_GAP_RAD or not fit.moments.is_strong
-    hidden = HIDDEN_IF_LOOSE * max(step.misfit, 1) ** 0.25 if loose else HIDDEN
+    scatter = max(max(faults.scattered.values()) / (1 + shown / SMOOTH_CHI2), 1) ** SCATTER_POWER
+    inflation = 1 if fit.is_ideal else FLAWED_FIT**2 * max(step.misfit, 1) * scatter
+    loose = overflows or gap_rad > LOOSE_GAP_RAD
+    hidden = HIDDEN_IF_LOOSE if loose else HIDDEN if fit.moments.is_strong else HIDDEN_IF_WEAK
     unknown = hidden**2 * np.clip(shown - CHANCE_CHI2, 0, MOST_CHI2)
     # On a short arc the linear estimate is the least that a fault does.
     short = np.clip(1 + (gap_rad - np.pi) / ARC_SLACK_RAD, 1, SHORT_ARC_FACTOR)
     covariance, modes = (inflation + unknown) * step.warp_covariance, slice(len(faults.warp))
-    covariance[modes, modes] += faults.warp_covariance * (short**2 if faults.is_real else 1)
+    covariance[modes, modes] += faults.warp_covariance * (short**2 if shown > REAL_CHI2 else 1)
     return covariance
 
 
