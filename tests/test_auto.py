@@ -46,6 +46,11 @@ def test_unknown_angles_cost_little_whatever_their_distribution(angles):
     assert ratio(result, views, angles, spots()) < 1.25
 
 
+def test_a_start_from_the_tour_that_nearly_fits_does_not_end_the_search():
+    views, angles = make_views(Case("slice", 5000, 0, 0.5, seed=1))
+    assert error_deg(uvtomo.reconstruct(views, imaging="fbp").angles_rad, angles) < 0.5
+
+
 def test_heavy_noise():
     views, angles = views_of(spots(), 2000, 0.7, kappa=1)
     result = uvtomo.reconstruct(views)

@@ -124,10 +124,10 @@ def is_open(angles_rad: FloatArray) -> bool:
     return widest_gap(angles_rad, np.pi)[0] > OPEN_GAP_RAD
 
 
-def reaches_noise(moments: Moments, model: em.Model) -> bool:
+def reaches_noise(moments: Moments, model: em.Model, slack: float = NOISE_SLACK) -> bool:
     """Say whether strong views differ from the model by no more than their noise."""
     unexplained = np.mean(model.variance / (1 + em.MODEL_ERROR * moments.signal)) - 1
-    return bool(moments.is_strong and unexplained < NOISE_SLACK + 6 / len(moments) ** 0.75)
+    return bool(moments.is_strong and unexplained < slack + 6 / len(moments) ** 0.75)
 
 
 def is_decisive(moments: Moments, model: em.Model) -> bool:
@@ -248,6 +248,9 @@ class Search:
                 self.detour = self.tour.detour(angles_rad)
                 # A nearly symmetric object fits down to the noise with a stretch on its twin.
                 self.decisive &= self.detour < DECISIVE_DETOUR
+                if len(self.models) == 1:
+                    # The tour's start can lock views a few degrees from their mirror images.
+                    self.decisive &= reaches_noise(self.moments, model, NOISE_SLACK / 4)
                 # An arc can be cut and joined again at its ends, in the same cyclic order.
                 self.confirmed = (
                     self.detour < DECISIVE_DETOUR
