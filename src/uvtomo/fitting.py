@@ -13,7 +13,7 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto.evidence import Evidence
-from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.auto.unexplained import misfits
 from uvtomo.methods.binning import binned, unbinned
 from uvtomo.methods.choice import choose_method
 from uvtomo.methods.lean import FEWEST_BANDS, measure_lean
@@ -97,18 +97,13 @@ def fit_geometry(stack: Stack, options: Options, announce: Callable[[str], objec
             break
         announce("Fitting again, with the axis upright")
         bands, fitted = turned, _solve(turned, options)
-    if fitted is not unturned and _misfits(fitted.solution):
+    if fitted is not unturned and misfits(fitted.solution.evidence.fit):
         fitted = unturned  # The lean rests on a model that these views do not follow.
     if marked:
         return fitted
     problem, solution = fitted.as_solved
     solution = replace(solution, findings=(*solution.findings, NO_ROW_SHIFTS))
     return replace(fitted, as_solved=(problem, solution))
-
-
-def _misfits(solution: Solution[Evidence]) -> bool:
-    fit = solution.evidence.fit
-    return unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED
 
 
 def _solve(bands: Bands, options: Options) -> Fitted:

@@ -15,7 +15,7 @@ from uvtomo.methods.auto.rough import turned_onto
 from uvtomo.methods.auto.search import SEARCH_DEGREE
 from uvtomo.methods.auto.smoothing import smooth_path
 from uvtomo.methods.auto.solver import estimate, placed
-from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.auto.unexplained import misfits
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
@@ -61,8 +61,7 @@ def _solve(problem: Problem) -> Solution[Evidence]:
     film = search_film(problem)
     guided = replace(problem, start=film.geometry, rough=True)
     solution = estimate(guided)
-    fit = solution.evidence.fit
-    if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
+    if misfits(solution.evidence.fit):
         # Frames that are free to move would follow the misfit; the chain keeps them in order.
         solution = replace(solution, geometry=solution.geometry.at(film.geometry.angles_rad))
     geometry = turned_onto(solution.geometry, solution.used, film.geometry.angles_rad)

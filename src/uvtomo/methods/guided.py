@@ -11,7 +11,7 @@ from uvtomo.methods.auto.faults import REAL_CHI2
 from uvtomo.methods.auto.rough import blend
 from uvtomo.methods.auto.solver import estimate, placed
 from uvtomo.methods.auto.uncertainty import MAX_STD_DEG, warp_covariance
-from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.auto.unexplained import misfits
 from uvtomo.methods.known import solve_at
 from uvtomo.model.finding import Finding
 from uvtomo.model.problem import Problem
@@ -44,9 +44,9 @@ def solve_guided(problem: Problem) -> Solution[Evidence]:
     def move_rad(angles_rad: FloatArray) -> float:
         return float(np.sqrt(np.mean(angle_errors_rad(angles_rad[used], rough_rad[used]) ** 2)))
 
-    if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
+    if misfits(fit):
         return _kept(problem, move_rad(refined_rad))
-    wary = not fit.step.ideal or sum(faults.smooth.values()) > REAL_CHI2
+    wary = not fit.step.ideal or faults.total_chi2 > REAL_CHI2
     angles_rad, std_rad = blended(wary)
     moved_rad, usual_rad = move_rad(angles_rad), float(np.median(std_rad[used]))
     least = UNSURE_MOVE if np.degrees(usual_rad) > MAX_STD_DEG else SMALLEST_MOVE if wary else 1

@@ -8,7 +8,9 @@ from uvtomo.model.finding import Finding
 from uvtomo.ordering.components import denoised_components
 from uvtomo.verdict.trial import Trial
 
-MAX_DETOUR = 2.5  # Right results reach 2: the tour can weave between the twins of a near symmetry.
+GROSS_DETOUR = (
+    2.5  # Right results reach 2: the tour can weave between the twins of a near symmetry.
+)
 FILM_VIEWS = 200
 FILM_STEP = 0.2  # The mean square step between frames, over that between any two views.
 
@@ -16,7 +18,7 @@ FILM_STEP = 0.2  # The mean square step between frames, over that between any tw
 def check_order(trial: Trial) -> Iterator[Finding]:
     """Doubt angles in whose order the views jump about, though a smooth order exists."""
     # What changes at the edges makes any views alike.
-    if trial.detour > MAX_DETOUR and not trial.problem.views.overflows:
+    if trial.detour > GROSS_DETOUR and not trial.problem.views.overflows:
         yield Finding(
             "detour",
             "doubt",

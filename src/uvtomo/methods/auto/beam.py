@@ -9,7 +9,7 @@ from uvtomo.methods.auto import em
 from uvtomo.methods.auto.centre_guesses import centre_of_swing
 from uvtomo.methods.auto.refine import GLANCE_STEPS, STEPS, Fit, Step, refine, refine_in_order
 from uvtomo.methods.auto.search import MAX_DETOUR, UNPAIRED_GAP_RAD, Search
-from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.auto.unexplained import misfits, unexplained_share
 from uvtomo.methods.auto.window import Window, window_about
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.problem import Problem
@@ -35,8 +35,8 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
     # A parallel model that is forced on a fan flips stretches of views, which the tour shows.
     # A wide fan is too far from parallel for one linear step to ask for it, but leaves a misfit.
     closed = parallel.tour is not None and parallel.tour.is_closed
-    misfits = closed and unexplained_share(plain.moments, plain.model.variance) > WIDE_FAN_MISFIT
-    if not (forced or asked or misfits or parallel.detour > MAX_DETOUR):
+    wide = closed and unexplained_share(plain.moments, plain.model.variance) > WIDE_FAN_MISFIT
+    if not (forced or asked or wide or parallel.detour > MAX_DETOUR):
         return None
     plain = _fit(few, angles_rad, find_centre)
 
@@ -82,7 +82,7 @@ def asks_for_fan(step: Step) -> bool:
 
 def fits_better(fit: Fit, plain: Fit) -> bool:
     """Say whether a fan fits, and removes most of the variance above the noise, or of the spill."""
-    if unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED:
+    if misfits(fit):
         return False
     seen_rad = plain.model.angles_rad[plain.model.weights >= plain.model.weights.mean() / 2]
     if plain.window.views.overflows and widest_gap(seen_rad)[0] > UNPAIRED_GAP_RAD:

@@ -8,7 +8,7 @@ from scipy import ndimage
 from uvtomo.arrays import TURN, BoolArray, FloatArray, IntArray, wrap
 from uvtomo.methods.auto.centre_guesses import centre_from_angles
 from uvtomo.methods.auto.evidence import Evidence
-from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
+from uvtomo.methods.auto.unexplained import misfits
 from uvtomo.methods.auto.warp import warp_modes
 from uvtomo.model.finding import Finding
 from uvtomo.model.problem import Problem
@@ -21,9 +21,7 @@ CLOSE_RAD = np.radians(1.0)  # or this, which does no harm.
 GROSS_RAD = np.radians(8.0)  # A wider difference is a doubt, and a smaller one a warning.
 UNSURE_RAD = np.radians(1.5)  # Angles that are stated to be worse yield to a clean order.
 MOST_TOURED = 1500  # The tour's time and memory grow as the square of this.
-BLUR = (
-    1 / 32
-)  # Of the width. Neighbours then differ little, even if they are several degrees apart.
+BLUR = 1 / 32  # Of the width. Neighbours then differ little, even several degrees apart.
 REPEATS = 8  # So many of the smallest gaps are tried as the place where the turn closes.
 BY_ORDER = (
     Finding(
@@ -46,12 +44,11 @@ def with_equal_steps(
     """Impose the steps where the views allow it, and otherwise say that they do not."""
     used, fit, angles_rad = solution.used, solution.evidence.fit, solution.geometry.angles_rad
     std_rad = float(np.median(solution.std_rad[used]))
-    misfits = unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED
     even_rad = in_even_steps(angles_rad, used, span_rad)
     moves_rad = wrap(even_rad - angles_rad)[used]
     off_rad = float(np.median(np.abs(moves_rad - np.median(moves_rad))))
     agrees = off_rad <= max(CLOSE_RAD, min(AGREEMENT * std_rad, 2 * CLOSE_RAD))
-    if (misfits or (std_rad > UNSURE_RAD and not agrees)) and (
+    if (misfits(fit) or (std_rad > UNSURE_RAD and not agrees)) and (
         toured := _by_order(problem, solution, span_rad)
     ):
         return toured

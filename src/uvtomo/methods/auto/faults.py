@@ -44,6 +44,11 @@ class Faults:
     scattered: dict[str, float]
     shift_px: float
 
+    @property
+    def total_chi2(self) -> float:
+        """What all the smooth faults explain together."""
+        return sum(self.smooth.values())
+
 
 def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> Faults:
     """Fit the faults of some views, beside the warp, at the given angles."""

@@ -29,7 +29,7 @@ def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
     fit, faults = evidence.fit, evidence.faults
     assert faults is not None
     step, gap_rad = fit.step, widest_gap(evidence.angles_rad)[0]
-    shown = sum(faults.smooth.values())
+    shown = faults.total_chi2
     # A fault that is smooth shows in single views too, and is counted apart.
     scatter = max(max(faults.scattered.values()) / (1 + shown / SMOOTH_CHI2), 1) ** SCATTER_POWER
     inflation = 1 if fit.is_ideal else FLAWED_FIT**2 * max(step.misfit, 1) * scatter

@@ -4,10 +4,16 @@ import numpy as np
 
 from uvtomo.arrays import FloatArray
 from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.refine import Fit
 from uvtomo.methods.auto.search import SEARCH_VIEWS
 
 MAX_UNEXPLAINED = 0.04  # The worst of the measured parallel scans leaves 0.034.
 MAX_NOISE_SHARE = 0.2  # Of a strong moment's power. Sparse views differ by more, noise or none.
+
+
+def misfits(fit: Fit) -> bool:
+    """Say whether a fit leaves too much unexplained to build on."""
+    return unexplained_share(fit.moments, fit.model.variance) > MAX_UNEXPLAINED
 
 
 def unexplained_share(moments: Moments, variance: FloatArray) -> float:
