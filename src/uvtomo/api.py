@@ -10,6 +10,7 @@ from uvtomo.arrays import FloatArray
 from uvtomo.fitting import fit_geometry
 from uvtomo.imaging.form import Imaging
 from uvtomo.imaging.volume import check_out, fill
+from uvtomo.memory import reuse_freed_memory
 from uvtomo.model.geometry import Geometry
 from uvtomo.model.result import Result, assemble
 from uvtomo.model.stack import ArrayStack, Stack
@@ -21,6 +22,7 @@ Store: TypeAlias = Callable[[Iterator[FloatArray], Geometry], FloatArray]
 
 def run(stack: Stack, options: Options, store: Store, announce: Callable[[str], object]) -> Result:
     """Reconstruct a stack. ``store`` takes the slices as they come, and returns the image."""
+    reuse_freed_memory()
     # One BLAS thread keeps every sum in one order, whatever the number of cores.
     with threadpool_limits(1, "blas"):
         fitted = fit_geometry(stack, options, announce)

@@ -1,10 +1,12 @@
-"""Estimate the memory that a reconstruction needs, and refuse one that cannot have it."""
+"""The memory that a reconstruction needs: whether it can be had, and how it is reused."""
 
 import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+
+import numpy as np
 
 from uvtomo.errors import InputError
 
@@ -14,6 +16,16 @@ BASE_BYTES = 80 * 2**20
 BYTES_PER_PIXEL = {"fbp": 40, "wiener": 65, "tv": 160}  # Of one slice.
 BYTES_PER_VIEW = 60
 CGROUPS = Path("/sys/fs/cgroup")
+REUSED_BYTES = 31 * 2**20  # Just under the most to which glibc's threshold rises by itself.
+
+
+def reuse_freed_memory() -> None:
+    """Have glibc keep freed arrays for the next ones, which saves up to a fifth of the time.
+
+    It hands a freed block back to the system unless it has seen a larger one freed (mallopt(3),
+    M_MMAP_THRESHOLD), and each page must then be faulted in again. This block is never touched.
+    """
+    np.empty(REUSED_BYTES, np.uint8)
 
 
 def needed_bytes(shape: tuple[int, ...], imaging: str = "auto") -> int:

@@ -14,9 +14,8 @@ from typer import Argument, Option
 from uvtomo.errors import InputError
 
 FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
-OBJECTS_PER_COLLECTION = (
-    100_000  # Python's default has it search the heap again and again at start-up.
-)
+# Start-up makes fewer. Python's default would have it search the heap again and again.
+OBJECTS_PER_COLLECTION = 500_000
 FRAMES = "a file, folder, pattern, dataset, FILE:DATASET, number, or 'none'."
 
 ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
@@ -237,6 +236,8 @@ def main() -> None:
         _fail("out of memory; nothing was written", FAILED)
     except OSError as error:
         _fail(f"could not write the output; earlier results are untouched: {error}", FAILED)
+    finally:
+        gc.freeze()  # Every file is closed, so nothing is gained by collecting at the exit.
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -17,6 +17,7 @@ from uvtomo.cli.progress import Stages
 from uvtomo.errors import InputError
 from uvtomo.io import outputs
 from uvtomo.io.atomic import atomic_files, check_writable, sole_writer
+from uvtomo.memory import reuse_freed_memory
 from uvtomo.methods.user import AngleFinder, load_method
 from uvtomo.model.finding import texts
 from uvtomo.model.geometry import Geometry
@@ -72,6 +73,7 @@ class Request:
 
 def run(source: Path, folder: Path, request: Request, force: bool) -> bool:
     """Reconstruct ``source`` into ``folder``, and say whether the result is trusted."""
+    reuse_freed_memory()
     paths = [folder / name for name in OUTPUTS]
     check_writable(paths, force, named_files(source, request))
     with Stages() as stages, ExitStack() as lock, atomic_files(paths, force) as staged:

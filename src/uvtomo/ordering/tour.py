@@ -36,7 +36,7 @@ class Tour:
         """Order ``views[view, row, column]``, which are in units of their noise."""
         views = views - views.mean(axis=2, keepdims=True)
         points, held_out = (
-            denoised_components((half - half.mean(axis=0)).reshape(len(views), -1))
+            denoised_components(_without_mean(half.reshape(len(views), -1)))
             for half in (views[..., ::2], views[..., 1::2])
         )
         distances = _distances(points)
@@ -87,6 +87,12 @@ class Tour:
             for path in (np.roll(order, -int(gaps.argmax())), own)
         )
         return float(theirs / max(ours, 1e-30))
+
+
+def _without_mean(views: FloatArray) -> FloatArray:
+    """Take from each view its own multiple of the mean one, so a varying gain counts little."""
+    mean = views.mean(axis=0)
+    return views - np.outer(views @ mean / (mean @ mean + 1e-30), mean)
 
 
 def _distances(points: FloatArray) -> FloatArray:

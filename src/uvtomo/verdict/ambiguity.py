@@ -1,30 +1,23 @@
 """Whether quite different angles would explain the views as well."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
 
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.harmonics import even_grid
 from uvtomo.methods.auto.search import MAX_DETOUR, is_open
 from uvtomo.model.finding import Finding
-from uvtomo.verdict.folds import still_ends
-from uvtomo.verdict.symmetry import is_symmetric
+from uvtomo.verdict.symmetry import MAX_FAR, has_mirror_twins, turns_onto_itself
 from uvtomo.verdict.trial import Trial
-
-EVEN_NODES = 360
-MAX_FAR = 0.1  # Of the posterior, more than 20° from the angles: the most that trust allows.
 
 
 def check_symmetry(trial: Trial) -> Iterator[Finding]:
     """Doubt blind angles of an object that has a symmetry."""
-    suspect = all(still_ends(trial)) or trial.detour > MAX_DETOUR
-    if trial.fit.moments.hints_rad is None and is_symmetric(trial.final, suspect):
+    if trial.fit.moments.hints_rad is not None:
+        return
+    if turns_onto_itself(trial.final) or has_mirror_twins(trial.final, trial.detour > MAX_DETOUR):
         yield Finding(
             "symmetric",
             "doubt",
-            "The object is symmetric, at least within the noise, which makes the angles "
+            "The object is symmetric, or too nearly so for these views, which makes the angles "
             "ambiguous: a view cannot be told from its twin at another angle. Try --ordered, or "
             "rough angles.",
         )
@@ -54,6 +47,5 @@ def _far_share(trial: Trial) -> float:
     if final.moments.is_strong and final.moments.hints_rad is None:
         # Twins that were all put on one side show once that side is no likelier than the other.
         # Half of each one's posterior then lies far off, and any of them may be wrong.
-        even = replace(final.best, angles_rad=even_grid(EVEN_NODES), weights=np.ones(EVEN_NODES))
-        share = max(share, 2 * em.locate(final.moments, even)[2].mean())
+        share = max(share, 2 * em.locate(final.moments, final.best.evenly())[2].mean())
     return share

@@ -11,47 +11,80 @@ import numpy as np
 
 from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto import em
-from uvtomo.methods.auto.moments import MIRROR, Moments
-from uvtomo.methods.auto.search import Search, from_rough
-from uvtomo.ordering.tour import TOUR_VIEWS
+from uvtomo.methods.auto.moments import Moments
+from uvtomo.methods.auto.posterior import NEAR_RAD
+from uvtomo.methods.auto.search import UNPAIRED_GAP_RAD, Search, from_rough
+from uvtomo.methods.auto.twins import fit_twins
+from uvtomo.sampling.frames import angle_errors_rad
+from uvtomo.statistics import widest_gap
 
+MAX_FAR = 0.1  # Of the views, more than 20° off: the most that trust allows.
 ROTATION_SLACK = 0.07  # The share of the fit that a true symmetry may lose, to the pixel grid.
-FOLD_SLACK = 0.03  # The same for a mirror, to the axis that a folded turn leaves a little off.
+FOLD_SLACK = 0.05  # The same for a mirror, to the axis that a folded turn leaves a little off.
 SCORE_SLACK = 0.02  # How far short of its optimum a fit may stop, in log likelihood a view.
-COARSE_DEGREE, COARSE_SLACK = 8, 0.3  # A mirror that loses this share of so coarse a fit is false.
 FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a forbidden one.
+AT_AXIS_RAD = np.radians(10)  # The views at a fold stand still, and so stray by up to this.
+# The next two were set on the verdict sweep.
+OVERFIT = 2.5  # Times what sines gain on noise, since each view may also choose its side.
+SIDED_SLACK = 0.2  # In log likelihood a view. Other sides that come so near are a rival.
 
 
-def is_symmetric(search: Search, suspect: bool) -> bool:
-    """Say whether a symmetric object explains the views as well as the search's best model.
-
-    A ``suspect`` model, which ends as a folded one does or jumps between twins, must win by more.
-    """
+def turns_onto_itself(search: Search) -> bool:
+    """Say whether an object with n-fold symmetry explains the views as well as the best model."""
     moments, best = search.moments, search.best
-    excess = (moments.signal + 1) / best.variance - 1
-    order = _rotation_order(moments, excess)
-    odd = moments.halves[1]
+    excess = _excess(moments, best)
+    order, odd = _rotation_order(moments, excess), moments.halves[1]
     odd_excess = np.square(moments.values[:, odd]).mean(axis=0) / best.variance[odd] - 1
     if order == 2 and odd_excess.mean() < FAINT * excess.max() + 1 / np.sqrt(len(moments)):
         return True  # Nothing at all tells a view from its mirror image.
-    # The free curve has more coefficients, and each of them fits a little of the noise.
-    spare = np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 2
-    needed = best.score - SCORE_SLACK - spare / 2 / len(moments)
-    # Empty low moments or a fold already speak for it, and a false symmetry loses far more.
-    slack = ROTATION_SLACK if order > 2 else FOLD_SLACK * suspect
-    needed -= slack * np.log1p(np.maximum(excess, 0)).sum() / 2
-    if order == 1 and moments.is_strong and not _mirror_comes_near(search):
+    # Empty low moments already speak for it, and a false symmetry loses far more.
+    slack = _chance(moments, excess) + ROTATION_SLACK * (order > 2) * _gain(excess)
+    return any(rival.score > best.score - SCORE_SLACK - slack for rival in _rivals(search, order))
+
+
+def has_mirror_twins(search: Search, jumps: bool) -> bool:
+    """Say whether too little tells the two sides of a mirror apart.
+
+    The odd part of the object must gain more than noise could, and more than the fit leaves
+    unexplained, or it may be either. A model that ends at the axis, as a folded one does, or that
+    ``jumps`` between twins, must win by more. And choosing the sides afresh must give the same ones.
+    """
+    moments, best = search.moments, search.best
+    if (twins := fit_twins(moments, best, search.rng)) is None:
         return False
-    return any(rival.score > needed for rival in _rivals(search, order))
+    ours, symmetric, sided = (
+        em.even_score(moments, model) for model in (best, twins.symmetric, twins.sided)
+    )
+    excess, angles_rad = _excess(moments, best), search.angles_rad()
+    suspect = jumps or _ends_at(angles_rad, twins.axis_rad)
+    unexplained = np.log(best.variance / (1 + em.MODEL_ERROR * moments.signal)).sum() / 2
+    needed = OVERFIT * _chance(moments, excess), unexplained, FOLD_SLACK * suspect * _gain(excess)
+    if ours - symmetric < SCORE_SLACK + max(needed):
+        return True
+    apart_rad = angle_errors_rad(em.locate(moments, twins.sided)[0], angles_rad)
+    return bool(sided > ours - SIDED_SLACK and np.mean(np.abs(apart_rad) > NEAR_RAD) > MAX_FAR)
 
 
-def _mirror_comes_near(search: Search) -> bool:
-    """Try the mirror cheaply, on the coarse shape of a few views."""
-    coarse = search.moments.take(slice(TOUR_VIEWS)).up_to(COARSE_DEGREE)
-    glance = Search(search.window, coarse, search.rng).adopt(search.angles_rad()[:TOUR_VIEWS])
-    gain = np.log(np.maximum((coarse.signal + 1) / glance.best.variance, 1)).sum() / 2
-    needed = glance.best.score - COARSE_SLACK * gain - SCORE_SLACK
-    return any(rival.score > needed for rival in _rivals(glance, 1))
+def _ends_at(angles_rad: FloatArray, axis_rad: float) -> bool:
+    """Say whether the views form an arc that ends on the mirror's axis."""
+    gap_rad, start_rad = widest_gap(angles_rad)
+    ends_rad = start_rad - np.array([0, gap_rad]) - axis_rad
+    return bool(gap_rad > UNPAIRED_GAP_RAD and np.abs(np.sin(ends_rad)).min() < np.sin(AT_AXIS_RAD))
+
+
+def _excess(moments: Moments, model: em.Model) -> FloatArray:
+    """Give the power that the model explains in each column, over what it leaves."""
+    return (moments.signal + 1) / model.variance - 1
+
+
+def _gain(excess: FloatArray) -> float:
+    """Give the score of the model, over that of no model."""
+    return float(np.log1p(np.maximum(excess, 0)).sum() / 2)
+
+
+def _chance(moments: Moments, excess: FloatArray) -> float:
+    """Give what the half of the coefficients that a symmetry forbids gain by fitting noise."""
+    return float(np.sum((moments.degrees + 1) * np.clip(excess, 0, 1)) / 4 / len(moments))
 
 
 def _rotation_order(moments: Moments, excess: FloatArray) -> int:
@@ -64,22 +97,11 @@ def _rotation_order(moments: Moments, excess: FloatArray) -> int:
 
 
 def _rivals(search: Search, order: int) -> Iterator[em.Model]:
-    """Fit the symmetries that a glance at the moments does not rule out."""
-    moments, rng = search.moments, search.rng
-    random_rad = rng.uniform(0, TURN, len(moments))
-    angles_rad = em.locate(moments, search.best)[0]
+    """Fit a rotation of this order, if it is one."""
+    moments, rng = replace(search.moments, symmetry=order), search.rng
     if order == 2:
-        twins_rad = angles_rad + np.pi * rng.integers(2, size=len(moments))
-        yield from_rough(replace(moments, symmetry=2), twins_rad, 8)
+        twins_rad = search.angles_rad() + np.pi * rng.integers(2, size=len(moments))
+        yield from_rough(moments, twins_rad, 8)
     elif order > 2:
-        for first in (order, 2 * order):
-            yield from_rough(replace(moments, symmetry=order), random_rad, max(first, 4))
-    # Along a mirror's axis the view is even, so its odd moments are only noise.
-    odd = moments.halves[1]
-    variance = search.best.variance[odd]
-    power = np.square(moments.values[:, odd]) @ (1 / variance)
-    if power.min() < len(variance) + 4 * np.median(power) / len(power) ** 0.5:
-        from_axis_rad = angles_rad - angles_rad[power.argmin()] - np.pi / 2
-        twins_rad = from_axis_rad * rng.choice([-1, 1], len(moments))
-        for start_rad, first in ((twins_rad, 5), (random_rad, 3)):
-            yield from_rough(replace(moments, symmetry=MIRROR), start_rad, first)
+        random_rad = rng.uniform(0, TURN, len(moments))
+        yield from (from_rough(moments, random_rad, max(n, 4)) for n in (order, 2 * order))

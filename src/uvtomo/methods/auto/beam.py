@@ -38,6 +38,8 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
     wide = closed and unexplained_share(plain.moments, plain.model.variance) > WIDE_FAN_MISFIT
     if not (forced or asked or wide or parallel.detour > MAX_DETOUR):
         return None
+    if not forced and _hides_a_fan(plain):
+        return None
     plain = _fit(few, angles_rad, find_centre)
 
     starts = [(few, angles_rad)] * (forced or asked or problem.rough)
@@ -82,11 +84,8 @@ def asks_for_fan(step: Step) -> bool:
 
 def fits_better(fit: Fit, plain: Fit) -> bool:
     """Say whether a fan fits, and removes most of the variance above the noise, or of the spill."""
-    if misfits(fit):
+    if misfits(fit) or _hides_a_fan(plain):
         return False
-    seen_rad = plain.model.angles_rad[plain.model.weights >= plain.model.weights.mean() / 2]
-    if plain.window.views.overflows and widest_gap(seen_rad)[0] > UNPAIRED_GAP_RAD:
-        return False  # With neither an outline nor opposite views, a fan mimics the missing parts.
     fan, parallel = fit.step, plain.step
     ours, theirs = _typical(fan.model.variance), _typical(parallel.model.variance)
     spilt, spilt_before = _typical(fan.spill), _typical(parallel.spill)
@@ -95,6 +94,12 @@ def fits_better(fit: Fit, plain: Fit) -> bool:
     )
     wide = asks_for_fan(fan) and abs(fan.asked_spread[0]) > NARROWEST
     return wide and removes and ours < NO_WORSE * theirs
+
+
+def _hides_a_fan(plain: Fit) -> bool:
+    """With neither an outline nor opposite views, a fan would only mimic the missing parts."""
+    seen_rad = plain.model.angles_rad[plain.model.weights >= plain.model.weights.mean() / 2]
+    return bool(plain.window.views.overflows and widest_gap(seen_rad)[0] > UNPAIRED_GAP_RAD)
 
 
 def _first_views(window: Window) -> Window:

@@ -21,6 +21,7 @@ from uvtomo.methods.auto.warp import Pooled, apply_warp, warp_equations
 MODEL_ERROR = 3e-5  # Of a column's power: what the straight pieces of the chain leave over.
 DENSITY_BLUR = 1 / 40  # Of a turn, or 9°.
 DENSITY_FLOOR = 0.02  # The share of the density that is uniform.
+EVEN_NODES = 360
 SETTLED_SCORE = 2e-3  # A rise in the log likelihood of one view that is not worth two more rounds.
 
 
@@ -51,6 +52,10 @@ class Model:
         return harmonics(angles_rad, self.top_harmonic) @ (
             derivative(self.top_harmonic) @ self.curve
         )
+
+    def evenly(self) -> "Model":
+        """Make no angle likelier than another."""
+        return replace(self, angles_rad=even_grid(EVEN_NODES), weights=np.ones(EVEN_NODES))
 
     def chain(self, size: int) -> Chain:
         """Lay the curve out on a grid, for locating views."""
@@ -168,6 +173,11 @@ def iterate(moments: Moments, model: Model, steps: int, tolerance: float = SETTL
         if step >= 3 and abs(scored[-1].score - scored[-3].score) < tolerance:
             break
     return max(scored, key=lambda model: model.score)
+
+
+def even_score(moments: Moments, model: Model) -> float:
+    """Give the score with no credit for crowding the views, which a fold would earn."""
+    return model.score + (expect(moments, model).cost - expect(moments, model.evenly()).cost) / 2
 
 
 def locate(moments: Moments, model: Model) -> FloatArray:

@@ -45,9 +45,9 @@ def with_equal_steps(
     used, fit, angles_rad = solution.used, solution.evidence.fit, solution.geometry.angles_rad
     std_rad = float(np.median(solution.std_rad[used]))
     even_rad = in_even_steps(angles_rad, used, span_rad)
-    moves_rad = wrap(even_rad - angles_rad)[used]
-    off_rad = float(np.median(np.abs(moves_rad - np.median(moves_rad))))
-    agrees = off_rad <= max(CLOSE_RAD, min(AGREEMENT * std_rad, 2 * CLOSE_RAD))
+    off_rad = _apart_rad(even_rad[used], angles_rad[used])
+    near_rad = float(np.clip(AGREEMENT * std_rad, CLOSE_RAD, 2 * CLOSE_RAD))
+    agrees = off_rad <= near_rad
     if (misfits(fit) or (std_rad > UNSURE_RAD and not agrees)) and (
         toured := _by_order(problem, solution, span_rad)
     ):
@@ -55,13 +55,23 @@ def with_equal_steps(
     if agrees:
         stds_rad = np.maximum(solution.std_rad, off_rad)
         return replace(solution, geometry=solution.geometry.at(even_rad), std_rad=stds_rad)
+    # Steps that are equal over another span confirm the angles: only the span was wrong.
+    own_rad = float(from_zero(angles_rad, used)[used].max()) * len(used) / (len(used) - 1)
+    equal = _apart_rad(in_even_steps(angles_rad, used, own_rad)[used], angles_rad[used]) <= near_rad
     finding = Finding(
         "uneven-steps",
-        "doubt" if off_rad > GROSS_RAD else "warning",
+        "doubt" if off_rad > GROSS_RAD and not equal else "warning",
         f"Equal steps over {np.degrees(span_rad):.0f}° lie {np.degrees(off_rad):.0f}° from the "
-        "angles that the views suggest, so they were not imposed.",
+        "angles that the views suggest, so they were not imposed."
+        + f" The steps do seem equal, but over {np.degrees(own_rad):.0f}°."
+        * equal,
     )
     return replace(solution, findings=(*solution.findings, finding))
+
+
+def _apart_rad(first_rad: FloatArray, second_rad: FloatArray) -> float:
+    moves_rad = wrap(first_rad - second_rad)
+    return float(np.median(np.abs(moves_rad - np.median(moves_rad))))
 
 
 def _by_order(

@@ -24,6 +24,7 @@ EDGE_DEPTH = 0.05  # Of the radius: how far in a holder or a tip that the window
 TOP_HARMONIC = 8  # Of a fault's course over the turn. Its power falls as 1 / k², like a drift's.
 ROUNDS = 30  # Of MacKay's update, which then changes the strengths by under a percent.
 REAL_CHI2 = 25.0  # 5σ. A weaker fault widens the uncertainty, but moves no angle.
+COARSE_DEGREE = 8  # Of 4, 8, 12 and 16, its warp best foretold the errors of the verdict sweep.
 MEDIAN_CHI2 = 0.455  # Of one degree of freedom.
 
 
@@ -34,6 +35,7 @@ class Faults:
     For each of the ``KINDS``, ``smooth`` is the χ² that its course over the turn explains, and
     ``scattered`` the mean χ² that it explains in a single view, where chance gives 1. Those
     misplace a view by ``view_std_rad``. ``shift_px`` is the rms size of the smooth shifts.
+    The lowest degrees alone ask for ``coarse_warp``, which noise moves by ``coarse_covariance``.
     """
 
     degree: int
@@ -43,6 +45,8 @@ class Faults:
     smooth: dict[str, float]
     scattered: dict[str, float]
     shift_px: float
+    coarse_warp: FloatArray
+    coarse_covariance: FloatArray
 
     @property
     def total_chi2(self) -> float:
@@ -67,6 +71,7 @@ def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> F
     # In noise, or without mirrored pairs, one kind passes for another, and undoing it can do harm.
     paired = moments.fan is None and widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD
     undone = (chi2 > REAL_CHI2) & (paired and moments.is_strong)
+    coarse = _coarse_equations(moments.up_to(COARSE_DEGREE), angles_rad)
     return Faults(
         degree=moments.top,
         warp=-coupling @ (mean * undone[kinds]),
@@ -75,7 +80,15 @@ def weigh_faults(window: Window, indices: IntArray, angles_rad: FloatArray) -> F
         smooth=dict(zip(KINDS, chi2.tolist(), strict=True)),
         scattered=dict(zip(KINDS, scattered.tolist(), strict=False)),
         shift_px=float(np.sqrt(np.cov(shifts_px, aweights=nodes.weights))),
+        coarse_warp=np.linalg.solve(coarse.matrix, coarse.gradient),
+        coarse_covariance=np.linalg.inv(coarse.matrix),
     )
+
+
+def _coarse_equations(moments: Moments, angles_rad: FloatArray) -> Equations:
+    size = em.grid_size(moments.top_harmonic)
+    nodes = pool_angles(angles_rad, np.ones(len(moments)), moments.values, size)
+    return warp_equations(moments, em.maximise(moments, nodes)[1])
 
 
 def _effects(basis: MomentBasis, values: FloatArray) -> FloatArray:

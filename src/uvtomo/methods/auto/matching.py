@@ -38,7 +38,7 @@ class Reference:
         self.length = sums[0].length
         series = np.array([fit.coefficients for fit in fits])
         variance = np.array([fit.prediction_variance for fit in fits]) / 2
-        orders = np.arange(series.shape[2])
+        orders = np.arange(series.shape[2], dtype=np.float32)
         information = np.square(np.abs(series) * orders) / variance[..., None]
         self.rings = _last_needed(information.sum(axis=(0, 2)))
         top = _last_needed(information.sum(axis=(0, 1)))

@@ -12,6 +12,7 @@ from uvtomo.methods.auto.mirror_graph import embed, evenly_ranked
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.nodes import pool_angles
 from uvtomo.methods.auto.posterior import OUTLIER_FACTOR
+from uvtomo.methods.auto.twins import fit_twins
 from uvtomo.methods.auto.warp import apply_warp, warp_equations
 from uvtomo.methods.auto.window import DEGREE, Window
 from uvtomo.ordering.tour import TOUR_VIEWS, Tour
@@ -223,9 +224,12 @@ class Search:
 
     def winner(self) -> em.Model:
         """Try repairs of the best model, then let all the views judge those that are left level."""
+        blind = self.moments.hints_rad is None
+        if blind and (twins := fit_twins(self.moments, self.best, self.rng)):
+            self._add(twins.sided)
         if self.decisive:
             return self.best
-        if self.moments.hints_rad is None and self.moments.fan is None and not self.confirmed:
+        if blind and self.moments.fan is None and not self.confirmed:
             for start_rad in flipped_starts(self.moments, self.best):
                 self._add(from_rough(self.moments, start_rad, 8))
         moments = self.detailed.up_to(self.moments.top)

@@ -21,6 +21,7 @@ HIDDEN, HIDDEN_IF_WEAK, HIDDEN_IF_LOOSE = 0.15, 0.45, 0.65
 LOOSE_GAP_RAD = np.radians(30)
 SCATTER_POWER = 0.75  # Faults that differ from view to view partly average out in the warp.
 SMOOTH_CHI2 = 250.0  # A smooth fault of this χ² adds about 1 to that of a single view.
+COARSE_LOSS = 2.0  # The coarse shape's warp counts in full if it is at most so much less certain.
 ARC_SLACK_RAD, SHORT_ARC_FACTOR = np.radians(7.5), 6.0  # Each 7.5° short of a half turn adds 1.
 
 
@@ -40,6 +41,14 @@ def warp_covariance(evidence: Evidence, overflows: bool) -> FloatArray:
     short = np.clip(1 + (gap_rad - np.pi) / ARC_SLACK_RAD, 1, SHORT_ARC_FACTOR)
     covariance, modes = (inflation + unknown) * step.warp_covariance, slice(len(faults.warp))
     covariance[modes, modes] += faults.warp_covariance * (short**2 if shown > REAL_CHI2 else 1)
+    if shown > REAL_CHI2 or not fit.is_ideal:
+        # Under a true model every degree asks for the same warp.
+        stds_rad = [
+            shared_std_rad(evidence, each)
+            for each in (step.warp_covariance, faults.coarse_covariance)
+        ]
+        coarse = faults.coarse_warp * min(1, COARSE_LOSS * stds_rad[0] / stds_rad[1])
+        covariance[: len(coarse), : len(coarse)] += np.outer(coarse, coarse)
     return covariance
 
 
@@ -52,6 +61,6 @@ def own_std_rad(evidence: Evidence, std_rad: FloatArray) -> FloatArray:
 
 def shared_std_rad(evidence: Evidence, covariance: FloatArray) -> float:
     """Give the median error that a warp of this covariance makes, apart from a rotation."""
-    modes = warp_modes(evidence.angles_rad % TURN, evidence.fit.model.degree)
+    modes = warp_modes(evidence.angles_rad % TURN, len(covariance))
     modes -= modes.mean(axis=0)
     return float(np.sqrt(max(np.median(np.vecdot(modes @ covariance, modes)), 0)))
