@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.search import MAX_DETOUR, is_open
 from uvtomo.model.finding import Finding
+from uvtomo.verdict.folds import still_ends
 from uvtomo.verdict.symmetry import MAX_FAR, has_mirror_twins, turns_onto_itself
 from uvtomo.verdict.trial import Trial
 
@@ -13,7 +14,8 @@ def check_symmetry(trial: Trial) -> Iterator[Finding]:
     """Doubt blind angles of an object that has a symmetry."""
     if trial.fit.moments.hints_rad is not None:
         return
-    if turns_onto_itself(trial.final) or has_mirror_twins(trial.final, trial.detour > MAX_DETOUR):
+    suspect = any(still_ends(trial)) or trial.detour > MAX_DETOUR
+    if turns_onto_itself(trial.final) or has_mirror_twins(trial.final, suspect):
         yield Finding(
             "symmetric",
             "doubt",

@@ -16,7 +16,7 @@ STANDSTILL = 0.3  # Of the median speed. Along a mirror's axis the views stop ch
 CROWDED = 1.5  # A fold doubles the density.
 
 
-def _still_ends(trial: Trial) -> list[bool]:
+def still_ends(trial: Trial) -> list[bool]:
     """Say for each end of an open arc whether the views stop changing there."""
     angles_rad, model = trial.solution.evidence.angles_rad, trial.fit.model
     gap_rad, start_rad = widest_gap(angles_rad)
@@ -35,7 +35,7 @@ def check_folds(trial: Trial) -> Iterator[Finding]:
     gap_rad, start_rad = widest_gap(angles_rad)
     along_rad = (angles_rad - start_rad) % TURN
     counts = np.sum(along_rad < END_RAD), np.sum(along_rad > TURN - gap_rad - END_RAD)
-    for still, own, other in zip(_still_ends(trial), counts, counts[::-1], strict=True):
+    for still, own, other in zip(still_ends(trial), counts, counts[::-1], strict=True):
         if still and own > CROWDED * other:
             yield Finding(
                 "folded",

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from uvtomo.methods.auto.unexplained import MAX_UNEXPLAINED, unexplained_share
 from uvtomo.model.finding import Finding
 from uvtomo.verdict.trial import Trial
 
-MAX_JUNK = 0.3  # With more, the views that were kept may be the wrong ones.
+MAX_JUNK = 0.3  # With more, the views that were kept may be the wrong ones,
+TIGHT_RAD = np.radians(1.0)  # unless they are most of them, and are stated to be this close.
 
 
 def check_misfit(trial: Trial) -> Iterator[Finding]:
@@ -22,4 +25,6 @@ def check_misfit(trial: Trial) -> Iterator[Finding]:
         text = f"The angles explain {1 - share:.1%} of what differs between the views, noise apart."
         yield Finding("explained", "ground", text)
     if (junk := 1 - trial.solution.used.mean()) > MAX_JUNK:
-        yield Finding("junk", "doubt", f"{junk:.0%} of the views do not fit the others.")
+        tight = np.median(trial.solution.std_rad[trial.solution.used]) < TIGHT_RAD
+        text = f"{junk:.0%} of the views do not fit the others."
+        yield Finding("junk", "warning" if tight and junk < 0.5 else "doubt", text)

@@ -8,17 +8,16 @@ from uvtomo.model.finding import Finding
 from uvtomo.ordering.components import denoised_components
 from uvtomo.verdict.trial import Trial
 
-GROSS_DETOUR = (
-    2.5  # Right results reach 2: the tour can weave between the twins of a near symmetry.
-)
+# Right results reach 2: the tour can weave between the twins of a near symmetry.
+GROSS_DETOUR = 2.5
 FILM_VIEWS = 200
 FILM_STEP = 0.2  # The mean square step between frames, over that between any two views.
 
 
 def check_order(trial: Trial) -> Iterator[Finding]:
     """Doubt angles in whose order the views jump about, though a smooth order exists."""
-    # What changes at the edges makes any views alike.
-    if trial.detour > GROSS_DETOUR and not trial.problem.views.overflows:
+    # What changes at the edges makes any views alike, and no flipped stretch fits ideally.
+    if trial.detour > GROSS_DETOUR and not (trial.problem.views.overflows or trial.fit.is_ideal):
         yield Finding(
             "detour",
             "doubt",

@@ -13,17 +13,15 @@ from uvtomo.arrays import TURN, FloatArray
 from uvtomo.methods.auto import em
 from uvtomo.methods.auto.moments import Moments
 from uvtomo.methods.auto.posterior import NEAR_RAD
-from uvtomo.methods.auto.search import UNPAIRED_GAP_RAD, Search, from_rough
+from uvtomo.methods.auto.search import Search, from_rough
 from uvtomo.methods.auto.twins import fit_twins
 from uvtomo.sampling.frames import angle_errors_rad
-from uvtomo.statistics import widest_gap
 
 MAX_FAR = 0.1  # Of the views, more than 20° off: the most that trust allows.
 ROTATION_SLACK = 0.07  # The share of the fit that a true symmetry may lose, to the pixel grid.
 FOLD_SLACK = 0.05  # The same for a mirror, to the axis that a folded turn leaves a little off.
 SCORE_SLACK = 0.02  # How far short of its optimum a fit may stop, in log likelihood a view.
 FAINT = 1e-3  # Of the strongest moment's power: what a pixel grid puts into a forbidden one.
-AT_AXIS_RAD = np.radians(10)  # The views at a fold stand still, and so stray by up to this.
 # The next two were set on the verdict sweep.
 OVERFIT = 2.5  # Times what sines gain on noise, since each view may also choose its side.
 SIDED_SLACK = 0.2  # In log likelihood a view. Other sides that come so near are a rival.
@@ -42,12 +40,12 @@ def turns_onto_itself(search: Search) -> bool:
     return any(rival.score > best.score - SCORE_SLACK - slack for rival in _rivals(search, order))
 
 
-def has_mirror_twins(search: Search, jumps: bool) -> bool:
+def has_mirror_twins(search: Search, suspect: bool) -> bool:
     """Say whether too little tells the two sides of a mirror apart.
 
     The odd part of the object must gain more than noise could, and more than the fit leaves
-    unexplained, or it may be either. A model that ends at the axis, as a folded one does, or that
-    ``jumps`` between twins, must win by more. And choosing the sides afresh must give the same ones.
+    unexplained, or it may be either. A ``suspect`` model, which ends as a folded one does or
+    jumps between twins, must win by more. And choosing the sides afresh must give the same ones.
     """
     moments, best = search.moments, search.best
     if (twins := fit_twins(moments, best, search.rng)) is None:
@@ -55,21 +53,13 @@ def has_mirror_twins(search: Search, jumps: bool) -> bool:
     ours, symmetric, sided = (
         em.even_score(moments, model) for model in (best, twins.symmetric, twins.sided)
     )
-    excess, angles_rad = _excess(moments, best), search.angles_rad()
-    suspect = jumps or _ends_at(angles_rad, twins.axis_rad)
+    excess = _excess(moments, best)
     unexplained = np.log(best.variance / (1 + em.MODEL_ERROR * moments.signal)).sum() / 2
     needed = OVERFIT * _chance(moments, excess), unexplained, FOLD_SLACK * suspect * _gain(excess)
     if ours - symmetric < SCORE_SLACK + max(needed):
         return True
-    apart_rad = angle_errors_rad(em.locate(moments, twins.sided)[0], angles_rad)
+    apart_rad = angle_errors_rad(em.locate(moments, twins.sided)[0], search.angles_rad())
     return bool(sided > ours - SIDED_SLACK and np.mean(np.abs(apart_rad) > NEAR_RAD) > MAX_FAR)
-
-
-def _ends_at(angles_rad: FloatArray, axis_rad: float) -> bool:
-    """Say whether the views form an arc that ends on the mirror's axis."""
-    gap_rad, start_rad = widest_gap(angles_rad)
-    ends_rad = start_rad - np.array([0, gap_rad]) - axis_rad
-    return bool(gap_rad > UNPAIRED_GAP_RAD and np.abs(np.sin(ends_rad)).min() < np.sin(AT_AXIS_RAD))
 
 
 def _excess(moments: Moments, model: em.Model) -> FloatArray:

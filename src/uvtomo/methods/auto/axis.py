@@ -19,12 +19,14 @@ from uvtomo.methods.auto.search import UNPAIRED_GAP_RAD, Search, reaches_noise
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.finding import Finding
 from uvtomo.model.problem import Problem
+from uvtomo.sampling.frames import angle_errors_rad
 from uvtomo.statistics import widest_gap
 
 # Scores are log likelihoods of one view. Each window holds other noise, which moves them by less
 # than these margins in the heavy-noise and wedge cases of the verdict sweep.
 MARGIN, WEAK_MARGIN = 0.5, 2.0
 CONTRADICTION = 1.0  # By how much another centre must beat one that the user gave.
+SAME_ANGLES_RAD = np.radians(3)  # For nine views in ten, so the median is within half of it.
 OUT_OF_REACH = 10.0  # More starts about one column seldom gain so much on another that fits.
 FIRST_STARTS = 3  # Tried about each column, before the best one gets the rest.
 SAME_CENTRE = 1 / 400  # Of the width. The joint step closes a gap this small by itself.
@@ -70,19 +72,26 @@ def search_centres(problem: Problem, first: Search) -> Search:
     return best if best.confirmed else best.run(FIRST_STARTS)
 
 
-def contradicted_centre(problem: Problem, given: Search) -> Iterator[Finding]:
+def contradicted_centre(
+    problem: Problem, given: Search, angles_rad: FloatArray
+) -> Iterator[Finding]:
     """Look for a centre that fits clearly better than a given one.
 
-    About a wrong centre, quite wrong angles can explain nearly all that the views show.
+    About a wrong centre, quite wrong angles can explain nearly all that the views show. If the
+    better one gives the same angles, though, only the image suffers.
     """
     if given.decisive:
         return
     found = search_centres(problem, given)
     if found is not given and _score(found) > _score(given) + CONTRADICTION:
         ours, theirs = (problem.in_input_pixels(s.window.geometry).centre for s in (found, given))
+        better_rad = found.angles_rad()
+        apart_rad = np.abs(
+            angle_errors_rad(better_rad, angles_rad[found.window.indices[: len(better_rad)]])
+        )
         yield Finding(
             "wrong-centre",
-            "doubt",
+            "warning" if np.quantile(apart_rad, 0.9) < SAME_ANGLES_RAD else "doubt",
             f"The views fit better with the rotation centre near column {ours:.0f} than "
             f"at the given {theirs:g}. Leave the centre out to have it estimated.",
         )

@@ -34,7 +34,10 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
     forced, asked = problem.beam_choice != "auto", asks_for_fan(plain.step)
     # A parallel model that is forced on a fan flips stretches of views, which the tour shows.
     # A wide fan is too far from parallel for one linear step to ask for it, but leaves a misfit.
-    closed = parallel.tour is not None and parallel.tour.is_closed
+    tour = parallel.tour
+    if tour is not None and parallel.confirmed:  # The model knows better whether the turn closes.
+        tour = replace(tour, is_closed=widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD)
+    closed = tour is not None and tour.is_closed
     wide = closed and unexplained_share(plain.moments, plain.model.variance) > WIDE_FAN_MISFIT
     if not (forced or asked or wide or parallel.detour > MAX_DETOUR):
         return None
@@ -43,17 +46,21 @@ def search_fan(problem: Problem, parallel: Search, find_centre: bool) -> Search 
     plain = _fit(few, angles_rad, find_centre)
 
     starts = [(few, angles_rad)] * (forced or asked or problem.rough)
-    if parallel.tour is not None and not problem.rough:
+    if tour is not None and not problem.rough:
         start = few.geometry
-        if find_centre and parallel.tour.is_closed:
+        if find_centre and closed:
             start = start.about(centre_of_swing(problem.views.glance))
         toured = _first_views(window_about(problem.views, start))
-        starts = [(toured, parallel.tour.angles_rad()), *starts * (not parallel.confirmed)]
+        starts = [(toured, tour.angles_rad()), *starts * (not parallel.confirmed)]
     fits = []
     for window, start_rad in starts:
         window = window.tightened(start_rad, np.ones(len(start_rad)))[0]
         opened = refine_in_order(as_fan(problem, window), start_rad, DEGREES, find_centre)
-        fits.append(_fit(*opened, find_centre))
+        fit = _fit(*opened, find_centre, GLANCE_STEPS)
+        gains = _typical(fit.model.variance) < LEFT_OVER * _typical(plain.model.variance)
+        if forced or gains or not misfits(fit):
+            fit = _fit(fit.window, em.locate(fit.moments, fit.model)[0], find_centre)
+        fits.append(fit)
     best = min(fits, key=lambda fit: _typical(fit.model.variance))
     if not (forced or fits_better(best, plain)):
         return None

@@ -43,7 +43,9 @@ def estimate(problem: Problem) -> Solution[Evidence]:
     given_centre = not (problem.find_centre or problem.keeps_middle or shifts)
     return replace(
         _without_faults(replace(solution, evidence=replace(solution.evidence, search=search))),
-        findings=tuple(contradicted_centre(problem, search)) if given_centre else (),
+        findings=tuple(contradicted_centre(problem, search, solution.geometry.angles_rad))
+        if given_centre
+        else (),
     )
 
 

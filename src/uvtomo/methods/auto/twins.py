@@ -23,12 +23,8 @@ SIDED_VIEWS = 500  # Enough to fit the odd part, which then places the rest.
 
 @dataclass(frozen=True)
 class Twins:
-    """The best ``symmetric`` model, and a free one with the views ``sided`` afresh from that.
+    """The best ``symmetric`` model, and a free one with the views ``sided`` afresh from that."""
 
-    The mirror lies at ``axis_rad`` in the frame of the model that they were made from.
-    """
-
-    axis_rad: float
     symmetric: em.Model
     sided: em.Model
 
@@ -47,7 +43,7 @@ def fit_twins(moments: Moments, model: em.Model, rng: np.random.Generator) -> Tw
         symmetric = em.iterate(rung, symmetric, STEPS)
     few = moments.take(slice(SIDED_VIEWS))
     sided = em.model_at(few, _sided(few, symmetric, rng))
-    return Twins(axis_rad, symmetric, em.iterate(moments, sided, STEPS))
+    return Twins(symmetric, em.iterate(moments, sided, STEPS))
 
 
 def _best_axis(
