@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 from objects import error_deg, spots, views_of
-from scipy import ndimage
+from scipy import ndimage, special
 from skimage import data, transform
 
 import uvtomo
 from scripts.harness.rays import draw_object, march
+from uvtomo.methods.auto.search import follows
+from uvtomo.ordering.tour import Tour
+from uvtomo.scoring import angle_errors_rad
 
 FULL, HALF = (np.linspace(0, span, 200, endpoint=False) for span in (2 * np.pi, np.pi))
 TIME = np.linspace(-1, 1, 200)
@@ -82,8 +85,56 @@ def test_a_slight_fault_stays_trusted_and_widens_the_stated_error():
 
 def test_one_disc_off_the_axis_is_doubted():
     y, x = np.mgrid[:96, :96]
-    disc = ndimage.gaussian_filter((np.hypot(x - 65, y - 40) < 9) * 1.0, 0.7)
-    assert not solve(views_of(disc, 200, 0.02)[0]).trusted
+    disc = special.expit(
+        2 * (9 - np.hypot(x - 65, y - 40))
+    )  # A stepped rim would break the mirror.
+    assert "symmetric" in codes(solve(views_of(disc, 200, 0.02)[0]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slight_asymmetry_puts_every_view_on_its_side(seed):
+    mirrored = (spots() + np.roll(spots()[:, ::-1], 1, axis=1)) / 2
+    views, angles = views_of(mirrored + 0.1 * (spots() - mirrored), 200, 0.02, seed=seed)
+    result = solve(views)
+    assert result.trusted
+    assert np.mean(np.abs(angle_errors_rad(result.angles_rad, angles)) > np.radians(5)) < 0.05
+
+
+def test_a_gain_that_differs_from_view_to_view_leaves_the_tour_in_order():
+    gains = np.random.default_rng(0).uniform(0.7, 1.3, (200, 1))
+    views = rock_views()
+    tour = Tour.through((views * gains / (0.01 * views.mean()))[:, None])
+    assert follows(tour, FULL)
+
+
+def test_a_drift_is_named_even_where_it_spoils_the_fit():
+    assert "sample-moved" in codes(solve(rock_views(HALF, shifts_px=5 * np.sin(3 * TIME))))
+
+
+def test_steady_totals_are_not_blamed():
+    sigmas = np.random.default_rng(0).uniform(0.1, 4, 200)
+    views = np.array(list(map(ndimage.gaussian_filter1d, march(ROCK, FULL, 28.0), sigmas)))
+    found = codes(
+        solve(views + np.random.default_rng(1).normal(0, 0.01 * views.mean(), views.shape))
+    )
+    assert "blur-varies" in found
+    assert "totals-vary" not in found
+
+
+def test_many_stray_views_are_a_warning_if_the_rest_fit_tightly():
+    views, stray = rock_views(), np.arange(200) % 3 == 0
+    views[stray] = np.random.default_rng(1).normal(views.mean(), views.std(), views[stray].shape)
+    result = solve(views)
+    assert result.trusted
+    assert "junk" in codes(result)
+    assert error_deg(result.angles_rad[~stray], FULL[~stray]) < 1
+
+
+def test_a_given_centre_that_spoils_only_the_image_is_a_warning():
+    result = solve(rock_views(), centre=48.4)
+    assert result.trusted
+    assert "wrong-centre" in codes(result)
+    assert error_deg(result.angles_rad, FULL) < 1.5
 
 
 def test_a_phantom_that_is_nearly_symmetric_is_not_called_folded():
@@ -97,7 +148,8 @@ def test_a_phantom_that_is_nearly_symmetric_is_not_called_folded():
 def test_equal_steps_over_too_wide_a_span_spoil_nothing():
     angles = FULL * 330 / 360
     result = solve(rock_views(angles), distribution="even:360")
-    assert "uneven-steps" in codes(result)
+    assert result.trusted
+    assert any("equal, but over 330°" in warning for warning in result.warnings)
     assert error_deg(result.angles_rad, angles) < 0.5
 
 

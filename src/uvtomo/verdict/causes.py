@@ -8,6 +8,8 @@ from uvtomo.methods.auto.faults import REAL_CHI2, Faults
 from uvtomo.model.finding import Finding, Severity
 from uvtomo.verdict.trial import Trial
 
+MISFITS = {"misfit", "spacing", "drift", "junk", "detour"}  # Doubts that call for a cause.
+CHANGE_TOTALS = ("gain", "background")  # Steady totals rule these out, whatever the angles.
 NEAR_EDGE = 0.3  # Of the width. An offset-axis scan has its axis nearer than this to an edge.
 VARYING_TOTALS = 0.015  # Their rms, over their mean. Beam hardening seldom causes more.
 SCATTERED_CHI2 = 2.0  # In a single view; chance gives 1.
@@ -46,9 +48,8 @@ UNKNOWN = (
 )
 
 
-def name_causes(trial: Trial, doubted: bool) -> Iterator[Finding]:
-    """Explain a doubt. Without one, warn only of what spoils the image."""
-    severity: Severity = "doubt" if doubted else "warning"
+def name_causes(trial: Trial, doubts: set[str]) -> Iterator[Finding]:
+    """Explain the ``doubts`` that a fault can cause. Without one, warn of what spoils the image."""
     views, faults = trial.problem.views, trial.faults
     centre = trial.solution.geometry.centre / views.width
     if views.overflows and (min(centre, 1 - centre) < NEAR_EDGE or _is_one_sided(trial)):
@@ -57,35 +58,41 @@ def name_causes(trial: Trial, doubted: bool) -> Iterator[Finding]:
     causes = [NEGATIVE] * bool(
         np.abs(views.glance).sum() * NEGATIVE_SHARE < -views.glance.clip(max=0).sum()
     )
-    kind = _strongest(faults)
+    steady = not (views.overflows or _totals_vary(trial, 0))
+    kind = _strongest(faults, without=CHANGE_TOTALS * steady)
     if not trial.searched and kind != "shift":
         kind = None  # Given angles that are wrong leave a residual that passes for any of those.
-    if kind == "shift" and (doubted or faults.shift_px > VISIBLE_SHIFT_PX):
+    # A fault can also hide what tells twins apart, but noise alone does that more often.
+    doubted = bool(doubts & MISFITS) or bool(doubts and kind and trial.searched)
+    moved = kind == "shift" or (doubted and kind == "tilt" and steady)  # Both move the mass aside.
+    if moved and (doubted or faults.shift_px > VISIBLE_SHIFT_PX):
         causes += [MOVED] * (not trial.problem.find_shifts and not views.overflows)
     if doubted and views.overflows:
         causes.append(OVERFLOWS)
-    elif doubted and _totals_vary(trial):
-        causes.append(TOTALS)
-    elif doubted and kind in OTHER_KINDS:
-        causes.append(OTHER_KINDS[kind])
+    elif doubted:
+        causes += [OTHER_KINDS[kind]] if kind in OTHER_KINDS else []
+        causes += [TOTALS] * (TOTALS not in causes and _totals_vary(trial, VARYING_TOTALS))
     if doubted and not causes and trial.searched and not trial.fit.step.ideal:
         causes.append(UNKNOWN)
+    severity: Severity = "doubt" if doubted else "warning"
     yield from (Finding(code, severity, text) for code, text in causes)
 
 
-def _strongest(faults: Faults) -> str | None:
+def _strongest(faults: Faults, without: tuple[str, ...]) -> str | None:
     """Name the kind of fault that shows most, in single views or else over the turn."""
     for scores, least in ((faults.scattered, SCATTERED_CHI2), (faults.smooth, REAL_CHI2)):
-        if scores[kind := max(scores, key=scores.__getitem__)] > least:
+        kinds = (kind for kind in scores if kind not in without)
+        if scores[kind := max(kinds, key=scores.__getitem__)] > least:
             return kind
     return None
 
 
-def _totals_vary(trial: Trial) -> bool:
+def _totals_vary(trial: Trial, share: float) -> bool:
+    """Say whether the totals vary by more than a share of their mean, past their noise."""
     views = trial.problem.views
     totals = views.glance.sum(axis=(1, 2), dtype=np.float64)
     noise = views.width * np.square(views.noise).sum()
-    return bool(totals.var() - 2 * noise > np.square(VARYING_TOTALS * totals.mean()))
+    return bool(totals.var() - 2 * noise > np.square(share * totals.mean()))
 
 
 def _is_one_sided(trial: Trial) -> bool:

@@ -18,8 +18,6 @@ from uvtomo.verdict.spacing import check_asked_warp, check_spacing
 from uvtomo.verdict.trial import Trial
 from uvtomo.verdict.variation import check_variation
 
-MISFITS = {"misfit", "spacing", "drift", "junk", "detour"}  # Doubts that a fault can explain.
-
 
 def judge(problem: Problem, solution: Solution[Evidence]) -> tuple[Finding, ...]:
     """Ask whether the returned angles explain the views, and whether only they do."""
@@ -30,7 +28,7 @@ def judge(problem: Problem, solution: Solution[Evidence]) -> tuple[Finding, ...]
         findings += check_symmetry(trial)
     elif not findings:
         findings += _check_angles(trial)
-        findings += name_causes(trial, any(finding.code in MISFITS for finding in findings))
+        findings += name_causes(trial, {each.code for each in findings if each.severity == "doubt"})
     findings += [*check_field(trial), *(check_coverage(trial) if has_angles else ())]
     notes = suggest_ordered(trial) if trial.searched else ()
     return (*findings, *solution.findings, *notes)

@@ -25,7 +25,9 @@ LONGEST_PHASE_RAD = 0.8  # That one step may turn the top harmonic by; its sine 
 LONGEST_STEP_RAD = 0.025  # Past degree 32 the top harmonics are weak, and allow as much as there.
 HARDENING_DEGREE = 12  # Fewer moments cannot tell hardening from a warp.
 STEPS, STEPS_IN_ORDER = 12, 3  # At most, at each degree.
-SETTLED = 0.1  # A step this small, beside the uncertainty of the warp, is the last.
+# A step this small, beside the uncertainty of the warp, is the last. A fan is refined at one degree
+# where a parallel beam has two, so it must settle further.
+SETTLED, FAN_SETTLED = 0.1, 0.03
 SETTLED_MEASURED_RAD = np.radians(0.025)  # A sixth of the least error on any measured scan.
 GLANCE_STEPS = 3  # The steps in which a rival window or beam must show a gain.
 
@@ -184,7 +186,8 @@ def refine(
             moments = window.measure(degree, basis)[1]
         model = em.moved(moments, step.model, step.warp, step.values)
         moments = moments.above(model.variance)
-        limit_rad = SETTLED * step.warp_std_rad(angles_rad).mean()
+        share = SETTLED if moments.fan is None else FAN_SETTLED
+        limit_rad = share * step.warp_std_rad(angles_rad).mean()
         if not step.ideal:
             limit_rad = max(limit_rad, SETTLED_MEASURED_RAD)
         if _movement_rad(previous, model) < limit_rad:
