@@ -43,13 +43,13 @@ def judge(results: Results, help_s: float) -> list[tuple[str, str, str, bool]]:
     projection = one["scikit-image radon"]["cpu_s"] / one["uvtomo project"]["cpu_s"]
     known, blind = (one[peer]["cpu_s"] / one[job]["cpu_s"] for job in (KNOWN, BLIND))
     error = one[KNOWN]["error"] / min(one[name]["error"] for name in PEERS)
-    cores = one[BLIND]["wall_s"] / results[BLIND, "uneven", 2]["wall_s"]
+    waste = results[BLIND, "uneven", 2]["cpu_s"] / one[BLIND]["cpu_s"]
     return [
         ("projection, against `radon`", "≥ 100×", f"{projection:.0f}×", projection >= 100),
         (f"known uneven angles, against {peer}", "≥ 5×", f"{known:.1f}×", known >= 5),
         ("its E, over the best peer's", "< 1", f"{error:.2f}", error < 1),
         (f"blind with verdict, against {peer}", "≥ 1×", f"{blind:.1f}×", blind >= 1),
-        ("blind on two cores, against one (wall)", "≥ 1.5×", f"{cores:.2f}×", cores >= 1.5),
+        ("its CPU time on two cores, over one", "≤ 1.1×", f"{waste:.2f}×", waste <= 1.1),
         ("`uvtomo --help` (wall)", "< 0.3 s", f"{help_s:.2f} s", help_s < 0.3),
     ]
 

@@ -13,7 +13,16 @@ from uvtomo.arrays import TURN, FloatArray
 OBJECTS = {
     "tuning": ("rock", "rock", "builtin", "camera", "coins", "shepp_logan_phantom", "gravel"),
     "second": ("rock", "rock", "astronaut", "chelsea", "coffee", "horse", "grass", "clock"),
-    "final": ("rock", "rock", "rocket", "immunohistochemistry", "cell", "text", "brick", "logo"),
+    "third": ("rock", "rock", "rocket", "immunohistochemistry", "cell", "text", "brick", "logo"),
+    "held out": (
+        "rock",
+        "rock",
+        "retina",
+        "page",
+        "hubble_deep_field",
+        "microaneurysms",
+        "colorwheel",
+    ),
 }
 SIZES = ((96, 200), (96, 200), (128, 300), (160, 450))  # Width and views.
 # Each fault's least and greatest strength. It is drawn evenly on a logarithmic scale.
@@ -56,7 +65,7 @@ class Faulty:
 
 
 def make_faulty(group: str, fault: str, seed: int) -> Faulty:
-    """Simulate one case of a group. The ``final`` one was drawn after the thresholds were set."""
+    """Simulate one case of a group. Only ``held out`` played no part in setting the thresholds."""
     rng = np.random.default_rng(crc32(f"{group} {fault} {seed}".encode()))
     strength = float(np.exp(rng.uniform(*np.log(FAULTS[fault]))))
     width, count = SIZES[rng.integers(len(SIZES))]

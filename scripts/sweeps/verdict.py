@@ -18,7 +18,7 @@ FAR_DEG, MOST_FAR = 20.0, 0.1  # A result with a greater share of its views so f
 def jobs(seeds: list[int]) -> list[Row]:
     """The same draws whatever the seeds, for this code and, if it is at hand, for the release."""
     return [
-        {"code": code, "group": "final", "fault": fault, "seed": seed}
+        {"code": code, "group": "held out", "fault": fault, "seed": seed}
         for code in ["now", *[RELEASE] * has_release()]
         for fault in FAULTS
         for seed in range(DRAWS[code])

@@ -26,6 +26,7 @@ from uvtomo.preprocess.exposure import (
 from uvtomo.preprocess.gaps import fill_gaps
 from uvtomo.preprocess.padding import has_padding
 from uvtomo.preprocess.repair import Faults, learn_faults, repair_row
+from uvtomo.threads import ordered_map
 
 VALUES = ("auto", "absorption", "transmission")
 MOST_MISSING = 0.5  # Past this share, more would be interpolated than measured.
@@ -122,17 +123,24 @@ class Preparation:
 
     def sinograms(self, rows: range) -> Iterator[NDArray[Any]]:
         """Yield the sinograms of consecutive ``rows``, reading a few at a time."""
-        few_views = VIEWS_FOR_A_ROW if self.counts.shape[1] > THIN else FEW_VIEWS
+        return (ordered_map if len(rows) > 1 else map)(self._repaired, self._read(rows))
+
+    def _read(self, rows: range) -> Iterator[tuple[int, NDArray[Any]]]:
         for block in blocks(len(rows), max(1, 2 * mapped.BLOCK_BYTES // self.counts[:, 0].nbytes)):
             part = self.counts[:, rows[block].start : rows[block].stop]
             if self.counts.shape[1] > 1:
                 part = mapped.load(part)
-            for index, row in enumerate(rows[block]):
-                counts, exposure = part[:, index], self.exposure(row)
-                if row not in self._faults:
-                    self._faults[row] = learn_faults(counts, exposure, few_views)
-                self._tallies[row] = Counter()
-                yield repair_row(counts, exposure, self._faults[row], self._tallies[row])
+            yield from zip(rows[block], part.swapaxes(0, 1), strict=True)
+
+    def _repaired(self, read: tuple[int, NDArray[Any]]) -> NDArray[Any]:
+        row, counts = read
+        exposure, tally = self.exposure(row), Counter[str]()
+        if row not in self._faults:
+            few_views = VIEWS_FOR_A_ROW if self.counts.shape[1] > THIN else FEW_VIEWS
+            self._faults[row] = learn_faults(counts, exposure, few_views)
+        repaired = repair_row(counts, exposure, self._faults[row], tally)
+        self._tallies[row] = tally
+        return repaired
 
     def exposure(self, row: int) -> Exposure:
         """Return the dark level and open beam of one row."""

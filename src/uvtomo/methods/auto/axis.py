@@ -128,9 +128,11 @@ def _sweep(
     """Try the search's order about each of a row of columns, and close in on the best.
 
     Only views that span at most a half turn need this. They have no mirrored pair to fix the
-    axis, so a wrong one passes for a warp. Their centre of mass does cross the axis.
+    axis, so a wrong one passes for a warp. Their centre of mass does cross the axis. A model
+    that follows the tour is near enough for the joint step to find it.
     """
-    if not search.moments.is_strong or reaches_noise(search.moments, search.best):
+    moments = search.moments
+    if search.confirmed or not moments.is_strong or reaches_noise(moments, search.best):
         return []
     angles_rad = search.angles_rad()
     if widest_gap(angles_rad)[0] < UNPAIRED_GAP_RAD:
