@@ -170,3 +170,12 @@ def test_the_stated_quality_of_rough_angles_decides_how_far_they_move():
         for std in (0.001, 0.1)
     )
     assert tight < loose / 2
+
+
+@pytest.mark.parametrize(("std_deg", "kept"), [(0.2, False), (4.0, True)])
+def test_a_few_great_moves_count_only_in_a_tight_fit(monkeypatch, std_deg, kept):
+    rough = FULL + (np.arange(200) % 10 == 0) * np.radians(90)
+    blended = FULL, np.full(200, np.radians(std_deg))
+    monkeypatch.setattr("uvtomo.methods.guided.blend", lambda *given: blended)
+    monkeypatch.setattr("uvtomo.methods.guided.misfits", lambda fit: False)
+    assert ("rough-kept" in codes(solve(rock_views(), initial_angles_rad=rough))) == kept

@@ -1,6 +1,8 @@
 """Rough angles, which are moved only as far as the views support."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -41,15 +43,19 @@ def solve_guided(problem: Problem) -> Solution[Evidence]:
         own_rad, given_rad = solution.std_rad, problem.rough_std_rad
         return blend(refined_rad, own_rad, covariance, wary, used, rough_rad, given_rad)
 
-    def move_rad(angles_rad: FloatArray) -> float:
-        return float(np.sqrt(np.mean(angle_errors_rad(angles_rad[used], rough_rad[used]) ** 2)))
+    def move_rad(angles_rad: FloatArray, average: Callable[..., Any] = np.mean) -> float:
+        return float(np.sqrt(average(angle_errors_rad(angles_rad[used], rough_rad[used]) ** 2)))
 
     if misfits(fit):
         return _kept(problem, move_rad(refined_rad))
     wary = not fit.step.ideal or faults.total_chi2 > REAL_CHI2
     angles_rad, std_rad = blended(wary)
-    moved_rad, usual_rad = move_rad(angles_rad), float(np.median(std_rad[used]))
-    least = UNSURE_MOVE if np.degrees(usual_rad) > MAX_STD_DEG else SMALLEST_MOVE if wary else 1
+    usual_rad = float(np.median(std_rad[used]))
+    if np.degrees(usual_rad) > MAX_STD_DEG:
+        # In so loose a fit, a few great moves are likelier our blunders than the stage's.
+        moved_rad, least = move_rad(angles_rad, np.median), UNSURE_MOVE
+    else:
+        moved_rad, least = move_rad(angles_rad), SMALLEST_MOVE if wary else 1
     if moved_rad < least * usual_rad:
         return _kept(problem, float(np.hypot(moved_rad, usual_rad)))
     if wary:
