@@ -16,7 +16,7 @@ from uvtomo.methods.auto.faults import weigh_faults
 from uvtomo.methods.auto.posterior import discount
 from uvtomo.methods.auto.search import Search, tour_of
 from uvtomo.methods.auto.uncertainty import own_std_rad, shared_std_rad, warp_covariance
-from uvtomo.methods.auto.warp import warp_modes
+from uvtomo.methods.auto.warp import warp_moves_rad
 from uvtomo.methods.auto.window import window_about
 from uvtomo.model.problem import Problem
 from uvtomo.model.solution import Solution
@@ -57,7 +57,7 @@ def _without_faults(solution: Solution[Evidence]) -> Solution[Evidence]:
         window, window.indices[solution.used[window.indices]], evidence.angles_rad
     )
     evidence = replace(evidence, faults=faults)
-    moves_rad = warp_modes(geometry.angles_rad, faults.degree) @ faults.warp
+    moves_rad = warp_moves_rad(geometry.angles_rad, faults.warp, faults.degree)
     return replace(
         solution,
         geometry=geometry.at(geometry.angles_rad + moves_rad),

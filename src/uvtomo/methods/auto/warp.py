@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 from scipy.linalg import lapack
 
-from uvtomo.arrays import FloatArray, IntArray
+from uvtomo.arrays import FloatArray, IntArray, blocks
 from uvtomo.methods.auto.harmonics import by_parity, harmonics, orders
 from uvtomo.methods.auto.moments import Moments
 
@@ -20,6 +20,7 @@ STEP_STD_RAD = 0.3  # The prior on the first mode's step. It falls as 1 / k, lik
 LOW_MODE, TOP_MODE = 4, 32  # A faster warp does not hide: the views correct it one by one.
 SPILL_FUNCTIONS = 24  # So many measure a column's spill to 30%.
 MAX_SQUEEZE = 0.6  # The share by which one step may shrink an arc. At 1 the order would fold.
+ANGLES_PER_BLOCK = 2**14  # Their modes take 4 MB.
 
 
 def warp_modes(angles_rad: FloatArray, degree: int, odd: bool = False) -> FloatArray:
@@ -30,6 +31,12 @@ def warp_modes(angles_rad: FloatArray, degree: int, odd: bool = False) -> FloatA
     """
     pairs = min(max(degree, LOW_MODE), TOP_MODE) // (2 - odd)
     return harmonics((2 - odd) * angles_rad, pairs)[:, _rising(pairs)]
+
+
+def warp_moves_rad(angles_rad: FloatArray, warp: FloatArray, degree: int) -> FloatArray:
+    """Give how far a warp moves each of any number of views, in bounded memory."""
+    parts = blocks(len(angles_rad), ANGLES_PER_BLOCK)
+    return np.concatenate([warp_modes(angles_rad[part], degree) @ warp for part in parts])
 
 
 @cache
