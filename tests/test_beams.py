@@ -46,6 +46,17 @@ def test_a_fan_is_found_whatever_is_known_of_the_angles(mode):
     assert error_deg(result.angles_rad, angles) < 0.4
 
 
+@pytest.mark.parametrize(("half_angle", "factor"), [(8, 4), (15, 0.5), (15, 2)])
+def test_wrong_distances_are_named_as_the_first_cause(half_angle, factor):
+    distance = factor * 48 / np.tan(np.radians(half_angle))
+    distances = {"source_to_axis": distance, "source_to_detector": distance, "pixel_size": 1}
+    result = uvtomo.reconstruct(fan_views(half_angle), imaging="fbp", **distances)
+    doubts = [each.code for each in result.findings if each.severity == "doubt"]
+    causes = [code for code in doubts if code not in ("misfit", "spacing")]
+    assert causes == ["wrong-distances"] or causes[0] == "check-distances"
+    assert "no-cause" not in causes
+
+
 def test_a_parallel_beam_is_not_called_a_fan():
     assert uvtomo.reconstruct(fan_views(0), imaging="fbp").beam.kind == "parallel"
 

@@ -37,6 +37,11 @@ NEGATIVE = (
     "The image is mostly negative, so the views may not be line integrals. Check --values, and "
     "the flats.",
 )
+DISTANCES = (
+    "check-distances",
+    "Wrong distances, or a wrong pixel size, can pass for a fault of the sample. Leave them out, "
+    "and the beam is found from the views.",
+)
 OTHER_KINDS = {
     "size": ("size-varies", "The sample seems to change size. Try a shorter part of the scan."),
     "blur": ("blur-varies", "The views differ in sharpness. Blur them alike, or try --bin."),
@@ -55,6 +60,8 @@ def name_causes(trial: Trial, doubts: set[str]) -> Iterator[Finding]:
     if views.overflows and (min(centre, 1 - centre) < NEAR_EDGE or _is_one_sided(trial)):
         yield Finding(OFFSET_AXIS[0], "doubt", OFFSET_AXIS[1])
         return
+    if "wrong-distances" in doubts:
+        return  # That is the cause, and its residual would pass for any other.
     causes = [NEGATIVE] * bool(
         np.abs(views.glance).sum() * NEGATIVE_SHARE < -views.glance.clip(max=0).sum()
     )
@@ -64,6 +71,9 @@ def name_causes(trial: Trial, doubts: set[str]) -> Iterator[Finding]:
         kind = None  # Given angles that are wrong leave a residual that passes for any of those.
     # A fault can also hide what tells twins apart, but noise alone does that more often.
     doubted = bool(doubts & MISFITS) or bool(doubts and kind and trial.searched)
+    # Far-off distances bend the angles to suit them, and then the views ask for no others.
+    given = trial.solution.geometry.beam.diverges and not trial.problem.find_spread
+    causes += [DISTANCES] * (doubted and given)
     moved = kind == "shift" or (doubted and kind == "tilt" and steady)  # Both move the mass aside.
     if moved and (doubted or faults.shift_px > VISIBLE_SHIFT_PX):
         causes += [MOVED] * (not trial.problem.find_shifts and not views.overflows)
