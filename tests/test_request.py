@@ -13,7 +13,7 @@ VIEWS, ANGLES = views_of(spots(32), 30)
 PACKAGE = Path(uvtomo.__file__).parent
 # A module may import from its own line or an earlier one.
 LAYERS = [
-    "errors threads mapped limits memory arrays statistics",
+    "errors threads mapped limits memory collector arrays statistics",
     "sampling model",
     "operators preprocess ordering data",
     "imaging methods simulation scoring",

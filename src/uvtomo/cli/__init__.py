@@ -1,6 +1,5 @@
 """The ``uvtomo`` command: its options and exit codes. The work is imported only when it is due."""
 
-import gc
 import io
 import signal
 import sys
@@ -11,11 +10,10 @@ from typing import Annotated, NoReturn
 import typer
 from typer import Argument, Option
 
+from uvtomo.collector import last_job
 from uvtomo.errors import InputError
 
 FAILED, BAD_INPUT, DOUBTFUL = 1, 2, 3
-# Start-up makes fewer. Python's default would have it search the heap again and again.
-OBJECTS_PER_COLLECTION = 500_000
 FRAMES = "a file, folder, pattern, dataset, FILE:DATASET, number, or 'none'."
 
 ViewsAlong = StrEnum("ViewsAlong", ["rows", "columns"])
@@ -227,17 +225,15 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if isinstance(sys.stdout, io.TextIOWrapper):  # File names can hold any bytes.
         sys.stdout.reconfigure(errors="backslashreplace")
-    gc.set_threshold(OBJECTS_PER_COLLECTION)
     try:
-        app(prog_name="uvtomo")
+        with last_job():
+            app(prog_name="uvtomo")
     except InputError as error:
         _fail(str(error), BAD_INPUT)
     except MemoryError:
         _fail("out of memory; nothing was written", FAILED)
     except OSError as error:
         _fail(f"could not write the output; earlier results are untouched: {error}", FAILED)
-    finally:
-        gc.freeze()  # Every file is closed, so nothing is gained by collecting at the exit.
 
 
 def _fail(message: str, status: int) -> NoReturn:
